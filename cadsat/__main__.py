@@ -1,0 +1,3 @@
+from cadsat.cli import main
+
+main()

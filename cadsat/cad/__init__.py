@@ -1,0 +1,1 @@
+"""CadQuery solids for the model, and users' STEP and STL files."""

@@ -1,0 +1,57 @@
+"""The `cadsat` command. Commands parse and print; they import what is slow only when they run."""
+
+from __future__ import annotations
+
+import importlib
+import io
+import sys
+from typing import Any
+
+import click
+
+from cadsat import __version__
+from cadsat.model.errors import CadsatError, InputError
+
+# In the order of a user's work. Each is the `command` of the module of that name.
+COMMANDS = (
+    "init",
+    "check",
+    "run",
+    "optimize",
+    "verify",
+    "export",
+    "render",
+    "report",
+    "compare",
+    "inspect",
+)
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = importlib.import_module(f"cadsat.cli.{cmd_name}").command
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except CadsatError as error:
+            click.echo(f"Error: {error}", err=True)
+            ctx.exit(2 if isinstance(error, InputError) else 1)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="cadsat")
+def main() -> None:
+    """Decide where everything goes inside a small satellite.
+
+    Exit status: 0 success; 1 a layout breaks a rule, or none was found; 2 bad input or usage.
+    """
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a legacy console may lack a letter

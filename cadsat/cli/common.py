@@ -1,0 +1,51 @@
+"""Arguments and printing that several commands share."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+if TYPE_CHECKING:
+    from cadsat.model.satellite import Satellite
+
+PATH = click.Path(path_type=Path)
+
+project_argument = click.argument("project", type=PATH)
+layout_argument = click.argument("layout", type=PATH)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON and nothing else.")
+folder_option = click.option(
+    "-o", "--output", "folder", type=PATH, default="exports", metavar="DIR", show_default=True,
+    help="Folder to write to.",
+)  # fmt: skip
+
+
+def warn(message: str) -> None:
+    click.echo(f"Warning: {message}", err=True)
+
+
+def load(project: Path) -> Satellite:
+    """Read a project and show its warnings."""
+    from cadsat.files.project import read_project
+
+    satellite = read_project(project)
+    for message in satellite.warnings:
+        warn(message)
+    return satellite
+
+
+def print_json(document: object) -> None:
+    click.echo(json.dumps(document, indent=2, allow_nan=False))
+
+
+def print_table(rows: Sequence[Sequence[str]], align: str) -> None:
+    """Print rows in columns; `align` holds "<" or ">" for each column."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        cells = (
+            f"{cell:{side}{width}}" for cell, side, width in zip(row, align, widths, strict=True)
+        )
+        click.echo("  ".join(cells).rstrip())

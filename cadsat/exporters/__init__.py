@@ -1,0 +1,1 @@
+"""Files for the next tool, one module per format."""

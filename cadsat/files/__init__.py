@@ -1,0 +1,1 @@
+"""Project files, component tables and layout files, to and from the model."""

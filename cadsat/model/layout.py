@@ -1,0 +1,82 @@
+"""Where each component is, and how good that is."""
+
+from __future__ import annotations
+
+from dataclasses import KW_ONLY, dataclass
+from typing import Literal, get_args
+
+from cadsat.model.space import ZERO, Vec3
+
+ObjectiveKey = Literal["mass_difference_kg", "moi_kg_m2", "poi_kg_m2", "com_offset_mm"]
+OBJECTIVE_KEYS: tuple[ObjectiveKey, ...] = get_args(ObjectiveKey)
+
+# (what people call it, its unit)
+OBJECTIVE_LABELS: dict[ObjectiveKey, tuple[str, str]] = {
+    "mass_difference_kg": ("Mass difference", "kg"),
+    "moi_kg_m2": ("MOI", "kg m²"),
+    "poi_kg_m2": ("POI", "kg m²"),
+    "com_offset_mm": ("Centre-of-mass offset", "mm"),
+}
+
+
+@dataclass(frozen=True)
+class Placement:
+    """`position_mm` is the envelope's centre; `rotation_deg` turns about the fixed x, y, then z."""
+
+    name: str
+    module: str
+    position_mm: Vec3
+    rotation_deg: Vec3 = ZERO
+
+
+@dataclass(frozen=True)
+class Objectives:
+    mass_difference_kg: float
+    moi_kg_m2: float
+    poi_kg_m2: float
+    com_offset_mm: float
+
+    def __getitem__(self, key: ObjectiveKey) -> float:
+        value: float = getattr(self, key)
+        return value
+
+
+@dataclass(frozen=True)
+class Bound:
+    """No valid layout within the limits is below `lower`; `proven` when this layout reaches it."""
+
+    objective: ObjectiveKey
+    lower: float
+    proven: bool
+
+
+@dataclass(frozen=True)
+class Trace:
+    """The best value of one objective as one stage of a search went on."""
+
+    stage: str
+    objective: ObjectiveKey
+    evaluations: tuple[int, ...]
+    best: tuple[float, ...]
+    mean: tuple[float, ...] = ()  # over the population, where there is one
+
+
+@dataclass(frozen=True, kw_only=True)
+class SearchRecord:
+    """How a layout was found. It holds no clock time, so that equal runs write equal files."""
+
+    version: str
+    method: str
+    seed: int
+    minimize: ObjectiveKey | None = None
+    limits: tuple[tuple[ObjectiveKey, float], ...] = ()
+    history: tuple[Trace, ...] = ()
+
+
+@dataclass(frozen=True)
+class Layout:
+    placements: tuple[Placement, ...]
+    _: KW_ONLY
+    objectives: Objectives | None = None  # as recorded by whoever made it; `verify` measures anew
+    bound: Bound | None = None
+    search: SearchRecord | None = None

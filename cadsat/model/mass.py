@@ -1,0 +1,97 @@
+"""Mass properties as a value that adds with `+`.
+
+Sign convention: `inertia_tensor_kg_m2` is the tensor about the centre of mass, so its
+off-diagonal entries are **minus** the products of inertia: entry xy is -∫xy dm.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cadsat.model.space import ZERO, Array, Matrix3, Vec3, matrix3, vec3
+
+M2_PER_MM2 = 1e-6
+
+
+@dataclass(frozen=True)
+class MassProperties:
+    mass_kg: float
+    center_of_mass_mm: Vec3
+    inertia_tensor_kg_m2: Matrix3
+
+    @classmethod
+    def total(cls, parts: Iterable[MassProperties]) -> MassProperties:
+        """The parts as one rigid body."""
+        parts = list(parts)
+        masses_kg = np.array([part.mass_kg for part in parts])
+        mass_kg = float(masses_kg.sum())
+        if mass_kg == 0:
+            return cls(0.0, ZERO, (ZERO, ZERO, ZERO))
+        centers_mm = np.array([part.center_of_mass_mm for part in parts])
+        center_mm = masses_kg @ centers_mm / mass_kg
+        arms_mm = centers_mm - center_mm
+        spread = (arms_mm.T * masses_kg) @ arms_mm * M2_PER_MM2
+        own = np.sum([part.inertia_tensor_kg_m2 for part in parts], axis=0)
+        return cls(mass_kg, vec3(center_mm), matrix3(own + np.trace(spread) * np.eye(3) - spread))
+
+    def __add__(self, other: MassProperties) -> MassProperties:
+        return MassProperties.total((self, other))
+
+    def moved(self, position_mm: ArrayLike, rotation: Array | None = None) -> MassProperties:
+        """The body turned about the origin by the 3×3 `rotation`, then shifted."""
+        turn = np.eye(3) if rotation is None else rotation
+        return MassProperties(
+            self.mass_kg,
+            vec3(turn @ self.center_of_mass_mm + np.asarray(position_mm)),
+            matrix3(turn @ np.array(self.inertia_tensor_kg_m2) @ turn.T),
+        )
+
+    @property
+    def moments_kg_m2(self) -> Vec3:
+        """Ixx, Iyy, Izz."""
+        return vec3(np.diag(self.inertia_tensor_kg_m2))
+
+    @property
+    def products_kg_m2(self) -> Vec3:
+        """+∫xy dm, +∫xz dm, +∫yz dm: the tensor's off-diagonal entries with their sign changed."""
+        (_, xy, xz), (_, _, yz), _ = self.inertia_tensor_kg_m2
+        return vec3((-xy, -xz, -yz))
+
+    @property
+    def moi_kg_m2(self) -> float:
+        return float(np.linalg.norm(self.moments_kg_m2))
+
+    @property
+    def poi_kg_m2(self) -> float:
+        return float(np.linalg.norm(self.products_kg_m2))
+
+    @property
+    def principal_moments_kg_m2(self) -> Vec3:
+        """In rising order."""
+        return vec3(np.linalg.eigvalsh(self.inertia_tensor_kg_m2))
+
+    @property
+    def principal_axes(self) -> Matrix3:
+        """One unit vector per row, in the order of the principal moments; a right-handed set."""
+        first, second, _ = np.linalg.eigh(self.inertia_tensor_kg_m2)[1].T
+        first, second = (axis * np.sign(axis[np.abs(axis).argmax()]) for axis in (first, second))
+        return matrix3((first, second, np.cross(first, second)))
+
+
+def solid_box(mass_kg: float, size_mm: ArrayLike) -> MassProperties:
+    """A uniform box centred on the origin."""
+    return _centred(mass_kg, np.square(size_mm) / 12)
+
+
+def solid_cylinder(mass_kg: float, diameter_mm: float, height_mm: float) -> MassProperties:
+    """A uniform cylinder along z, centred on the origin."""
+    return _centred(mass_kg, np.array([diameter_mm**2 / 16] * 2 + [height_mm**2 / 12]))
+
+
+def _centred(mass_kg: float, mean_squares_mm2: Array) -> MassProperties:
+    moments = mass_kg * (mean_squares_mm2.sum() - mean_squares_mm2) * M2_PER_MM2
+    return MassProperties(mass_kg, ZERO, matrix3(np.diag(moments)))

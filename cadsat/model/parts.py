@@ -1,0 +1,156 @@
+"""The things a satellite is made of: components to place, and the structure that holds them."""
+
+from __future__ import annotations
+
+from dataclasses import KW_ONLY, dataclass, replace
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from cadsat.model.mass import M2_PER_MM2, MassProperties, solid_box, solid_cylinder
+from cadsat.model.space import ZERO, Axis, Box, Face, Matrix3, Vec3, matrix3, vec3
+
+Shape = Literal["box", "cylinder"]
+Rotate = Literal["yaw", "any", "none"]
+Mount = Literal["stack", "wall", "free"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class PartModel:
+    """A CAD file as measured, in the own frame of the item that it shapes.
+
+    A point p of the file lies at `rotation_matrix(rotation_deg) @ (p * scale) - origin_mm` in the
+    own frame, whose origin is the centre of the envelope.
+    """
+
+    path: Path
+    rotation_deg: Vec3 = ZERO
+    scale: float = 1.0  # mm per unit of an STL file; a STEP file declares its own unit
+    origin_mm: Vec3
+    size_mm: Vec3
+    closed: bool  # false for an open mesh or bare surfaces, whose envelope stands in for the mass
+    center_of_volume_mm: Vec3
+    inertia_per_kg_mm2: Matrix3
+
+    def weighing(self, mass_kg: float) -> MassProperties:
+        tensor = np.multiply(self.inertia_per_kg_mm2, mass_kg * M2_PER_MM2)
+        return MassProperties(mass_kg, self.center_of_volume_mm, matrix3(tensor))
+
+
+@dataclass(frozen=True)
+class Component:
+    """One piece to place. Its own frame has its origin at the centre of its envelope."""
+
+    name: str
+    size_mm: Vec3  # along own x, y, z; a cylinder's is (diameter, diameter, height)
+    mass_kg: float
+    _: KW_ONLY
+    shape: Shape = "box"  # of the envelope; always "box" with a model
+    face: Face | None = None
+    axis: Axis | None = None
+    rotate: Rotate = "yaw"
+    modules: tuple[str, ...] = ()  # empty: any module
+    fov_deg: float | None = None
+    model: PartModel | None = None
+    center_of_mass_mm: Vec3 | None = None  # from a datasheet, in the own frame
+    inertia_tensor_kg_m2: Matrix3 | None = None  # from a datasheet, about the centre of mass
+    mass_sigma_kg: float = 0.0
+    position_sigma_mm: Vec3 = ZERO  # of its centre of mass, along its own axes
+
+    def with_datasheet(self, of_shape: MassProperties) -> MassProperties:
+        """Mass properties of the shape, overruled by whatever the datasheet gives."""
+        return replace(
+            of_shape,
+            center_of_mass_mm=self.center_of_mass_mm or of_shape.center_of_mass_mm,
+            inertia_tensor_kg_m2=self.inertia_tensor_kg_m2 or of_shape.inertia_tensor_kg_m2,
+        )
+
+    def closed_form_mass(self) -> MassProperties:
+        """In the own frame."""
+        if self.model:
+            return self.with_datasheet(self.model.weighing(self.mass_kg))
+        if self.shape == "cylinder":
+            return self.with_datasheet(solid_cylinder(self.mass_kg, *self.size_mm[1:]))
+        return self.with_datasheet(solid_box(self.mass_kg, self.size_mm))
+
+
+@dataclass(frozen=True)
+class Module:
+    """A bay that holds components. Its mass is spread over the outside minus the cavity."""
+
+    name: str
+    center_mm: Vec3
+    size_mm: Vec3
+    _: KW_ONLY
+    units: float = 1.0
+    wall_mm: Vec3 = ZERO
+    mass_kg: float = 0.0
+    mount: Mount = "stack"
+    axis: Axis = "z"  # stack only
+    faces: tuple[Face, ...] = ()  # wall only
+
+    @property
+    def outside(self) -> Box:
+        return Box(self.center_mm, self.size_mm)
+
+    @property
+    def cavity(self) -> Box:
+        return Box(self.center_mm, vec3(np.subtract(self.size_mm, np.multiply(self.wall_mm, 2))))
+
+    def closed_form_mass(self) -> MassProperties:
+        """In the satellite's frame."""
+        walls_mm3 = self.outside.volume_mm3 - self.cavity.volume_mm3
+        density = self.mass_kg / walls_mm3 if self.mass_kg else 0.0
+        full = solid_box(density * self.outside.volume_mm3, self.size_mm)
+        hollow = solid_box(density * self.cavity.volume_mm3, self.cavity.size_mm)
+        tensor = np.subtract(full.inertia_tensor_kg_m2, hollow.inertia_tensor_kg_m2)
+        return MassProperties(self.mass_kg, self.center_mm, matrix3(tensor))
+
+
+@dataclass(frozen=True)
+class Fixed:
+    """An item that has mass, takes room and never moves. Its own axes are the satellite's.
+
+    It is a solid box, unless it has a `model` or `pieces`. Without a model the pieces, which do
+    not overlap, are its shape. With one they cover the shape, for the search to keep clear of.
+    """
+
+    name: str
+    center_mm: Vec3
+    size_mm: Vec3
+    _: KW_ONLY
+    mass_kg: float = 0.0
+    model: PartModel | None = None
+    pieces: tuple[Box, ...] = ()  # in the satellite's frame
+
+    @property
+    def boxes(self) -> tuple[Box, ...]:
+        return self.pieces or (Box(self.center_mm, self.size_mm),)
+
+    def closed_form_mass(self) -> MassProperties:
+        """In the satellite's frame."""
+        if self.model:
+            return self.model.weighing(self.mass_kg).moved(self.center_mm)
+        return spread_over(self.boxes, self.mass_kg)
+
+
+@dataclass(frozen=True)
+class SpreadMass:
+    """Mass without a shape, such as harness: uniform over the modules' outer boxes.
+
+    It takes no room and is no part of a module's load.
+    """
+
+    name: str
+    mass_kg: float
+    _: KW_ONLY
+    mass_sigma_kg: float = 0.0
+
+
+def spread_over(boxes: tuple[Box, ...], mass_kg: float) -> MassProperties:
+    """A mass of uniform density over boxes that do not overlap."""
+    density = mass_kg / sum(box.volume_mm3 for box in boxes)
+    return MassProperties.total(
+        solid_box(density * box.volume_mm3, box.size_mm).moved(box.center_mm) for box in boxes
+    )

@@ -1,0 +1,55 @@
+"""The engineer's rules, as written in the project file."""
+
+from __future__ import annotations
+
+from dataclasses import KW_ONLY, dataclass
+
+from cadsat.model.space import Box, Vec3
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rules:
+    clearance_mm: float = 0.0
+    max_occupancy: float = 1.0
+    max_mass_kg: float | None = None
+    center_of_mass_tolerance_mm: Vec3 | None = None
+    center_of_mass_target_mm: Vec3 | None = None  # None: the centre of the box around all modules
+    # (name of a field above, where its value comes from), for the values that a bus supplies
+    origins: tuple[tuple[str, str], ...] = ()
+
+
+@dataclass(frozen=True)
+class KeepOut:
+    """Room that no component may take."""
+
+    name: str
+    center_mm: Vec3
+    size_mm: Vec3
+
+    @property
+    def box(self) -> Box:
+        return Box(self.center_mm, self.size_mm)
+
+
+@dataclass(frozen=True)
+class Distance:
+    """Limits on the distance between centres, for every pair that the two patterns match."""
+
+    between: tuple[str, str]
+    _: KW_ONLY
+    min_mm: float | None = None
+    max_mm: float | None = None
+
+
+@dataclass(frozen=True)
+class Together:
+    """Components, by name or pattern, that share one module."""
+
+    components: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Apart:
+    """Components, by name or pattern, that are each in a different module."""
+
+    components: tuple[str, ...]

@@ -1,0 +1,76 @@
+"""A whole satellite: structure, components and rules."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterable
+from dataclasses import KW_ONLY, dataclass, field
+from fnmatch import fnmatchcase
+from functools import cached_property
+from pathlib import Path
+
+from cadsat.model.layout import Placement
+from cadsat.model.parts import Component, Fixed, Module, SpreadMass
+from cadsat.model.rules import Apart, Distance, KeepOut, Rules, Together
+from cadsat.model.space import Box, Vec3
+
+
+@dataclass(frozen=True)
+class Satellite:
+    name: str
+    modules: tuple[Module, ...]
+    components: tuple[Component, ...]
+    _: KW_ONLY
+    rules: Rules = field(default_factory=Rules)
+    fixed: tuple[Fixed, ...] = ()
+    spread: tuple[SpreadMass, ...] = ()
+    keep_outs: tuple[KeepOut, ...] = ()
+    distances: tuple[Distance, ...] = ()
+    together: tuple[Together, ...] = ()
+    apart: tuple[Apart, ...] = ()
+    pinned: tuple[Placement, ...] = ()
+    sources: tuple[Path, ...] = field(default=(), compare=False)  # the files it was read from
+    warnings: tuple[str, ...] = field(default=(), compare=False)  # what reading them assumed
+
+    @cached_property
+    def component_named(self) -> dict[str, Component]:
+        return {component.name: component for component in self.components}
+
+    @cached_property
+    def module_named(self) -> dict[str, Module]:
+        return {module.name: module for module in self.modules}
+
+    @cached_property
+    def envelope(self) -> Box:
+        """The box around all modules."""
+        return Box.around(module.outside for module in self.modules)
+
+    @property
+    def center_of_mass_target_mm(self) -> Vec3:
+        return self.rules.center_of_mass_target_mm or self.envelope.center_mm
+
+    @property
+    def mass_kg(self) -> float:
+        groups = (self.modules, self.components, self.fixed, self.spread)
+        return sum(item.mass_kg for group in groups for item in group)
+
+    def matching(self, patterns: Iterable[str]) -> tuple[str, ...]:
+        """Names of the components that the patterns match, in table order.
+
+        A pattern that is a component's name means that component alone, brackets and all.
+        """
+        matched: set[str] = set()
+        for pattern in patterns:
+            if pattern in self.component_named:
+                matched.add(pattern)
+            else:
+                matched.update(name for name in self.component_named if fnmatchcase(name, pattern))
+        return tuple(name for name in self.component_named if name in matched)
+
+    def pairs(self, rule: Distance) -> tuple[tuple[str, str], ...]:
+        """Each pair of different components under a distance rule, once."""
+        pairs: dict[frozenset[str], tuple[str, str]] = {}
+        for one, other in itertools.product(*(self.matching([side]) for side in rule.between)):
+            if one != other:
+                pairs.setdefault(frozenset((one, other)), (one, other))
+        return tuple(pairs.values())

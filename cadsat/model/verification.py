@@ -1,0 +1,58 @@
+"""What the verifier says about a layout."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+from cadsat.model.layout import Objectives
+from cadsat.model.mass import MassProperties
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One breach of one rule. The message gives names and millimetres."""
+
+    rule: str
+    names: tuple[str, ...]
+    message: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Margin:
+    """One line of a design review: a rule at its tightest, with its value and its limit."""
+
+    rule: str
+    subject: str  # what was measured, such as "u3" or "Magnetometer to Wheel x"
+    value: float
+    sense: Literal["<=", ">="]
+    limit: float
+    unit: str
+    passed: bool  # within the verifier's tolerance, so a margin of -1e-9 mm passes
+    note: str = ""
+
+    @property
+    def margin(self) -> float:
+        return self.limit - self.value if self.sense == "<=" else self.value - self.limit
+
+
+@dataclass(frozen=True, kw_only=True)
+class ModuleLoad:
+    name: str
+    components: tuple[str, ...]
+    mass_kg: float  # the module and its components
+    mass_per_unit_kg: float
+    occupancy: float  # a stack's share of its length; otherwise the envelopes' share of the cavity
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verification:
+    findings: tuple[Finding, ...]
+    margins: tuple[Margin, ...]
+    loads: tuple[ModuleLoad, ...]
+    objectives: Objectives
+    mass_properties: MassProperties
+
+    @property
+    def valid(self) -> bool:
+        return not self.findings

@@ -1,0 +1,1 @@
+"""Model to arrays to compiled optimizers to layouts. Knows no CAD."""

@@ -1,0 +1,1 @@
+"""Checks a layout on its solids, with fcl and trimesh. Knows no search."""

@@ -1,0 +1,1 @@
+"""The preview picture and the report page."""

@@ -1,0 +1,1 @@
+"""Example satellites and part models. Installed as `cadsat.examples`."""
