@@ -55,7 +55,7 @@ def face_normal(face: Face) -> Array:
 
 
 def rotation_matrix(rotation_deg: ArrayLike) -> Array:
-    """Turn about the fixed x, then y, then z axis. Columns are the own axes; quarter turns are exact."""
+    """Turn about the fixed x, y, then z. Columns are the own axes; quarter turns are exact."""
     angles_deg = np.asarray(rotation_deg, dtype=float) % 360
     cos, sin = np.cos(np.radians(angles_deg)), np.sin(np.radians(angles_deg))
     quarter = angles_deg % 90 == 0
