@@ -7,6 +7,7 @@ from typing import Literal
 
 from cadsat.model.layout import Objectives
 from cadsat.model.mass import MassProperties
+from cadsat.model.space import Matrix3, Vec3
 
 
 @dataclass(frozen=True)
@@ -46,12 +47,29 @@ class ModuleLoad:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Uncertainty:
+    """Standard deviations of the satellite's mass properties, in its axes."""
+
+    mass_sigma_kg: float
+    center_of_mass_sigma_mm: Vec3
+    inertia_sigma_kg_m2: Matrix3  # of each entry of the tensor
+    # The centre-of-mass rule along x, y and z with three sigma added; empty without that rule.
+    margins: tuple[Margin, ...] = ()
+
+    @property
+    def holds_at_three_sigma(self) -> bool | None:
+        """Whether the centre-of-mass rule still holds; None without that rule."""
+        return all(margin.passed for margin in self.margins) if self.margins else None
+
+
+@dataclass(frozen=True, kw_only=True)
 class Verification:
     findings: tuple[Finding, ...]
     margins: tuple[Margin, ...]
     loads: tuple[ModuleLoad, ...]
     objectives: Objectives
     mass_properties: MassProperties
+    uncertainty: Uncertainty | None = None  # None when no sigma is given; never a finding
 
     @property
     def valid(self) -> bool:

@@ -1,0 +1,82 @@
+"""What every exporter is given."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Literal, get_args
+
+import numpy as np
+
+from cadsat.model.errors import InputError
+from cadsat.model.layout import Layout
+from cadsat.model.mass import MassProperties
+from cadsat.model.satellite import Satellite
+from cadsat.model.space import FACES, ZERO, Array, Face, Vec3, face_normal, vec3
+from cadsat.model.verification import Verification
+
+Origin = Literal["project", "geometric-center", "center-of-mass"]
+ORIGINS: tuple[Origin, ...] = get_args(Origin)
+
+
+@dataclass(frozen=True)
+class Frame:
+    """The body frame of the files for simulators. By default it is the project's own.
+
+    `origin` is a named place or a point of the project's frame, in mm. `axes` gives the
+    directions of the project's frame along which this frame's x, y and z point.
+    """
+
+    origin: Origin | Vec3 = "project"
+    axes: tuple[Face, Face, Face] = ("+x", "+y", "+z")
+
+    def __post_init__(self) -> None:
+        if self.origin not in ORIGINS and not _is_point(self.origin):
+            raise InputError(
+                f"The frame's origin cannot be {self.origin!r}. "
+                f"Give {', '.join(ORIGINS)} or a point in mm, such as 50,50,0."
+            )
+        three_faces = len(self.axes) == 3 and all(axis in FACES for axis in self.axes)
+        if not three_faces or np.linalg.det(self.rotation) < 0.5:
+            raise InputError(
+                f"The frame's axes cannot be {','.join(map(str, self.axes))}. "
+                "Give three directions that make a right-handed set, such as +z,+x,+y."
+            )
+
+    @property
+    def rotation(self) -> Array:
+        """Takes a vector from the project's axes to this frame's."""
+        return np.array([face_normal(axis) for axis in self.axes])
+
+
+@dataclass(frozen=True)
+class Handover:
+    """A layout, what the verifier found, and the frame in which simulators want it."""
+
+    satellite: Satellite
+    layout: Layout
+    verification: Verification
+    frame: Frame = field(default_factory=Frame)
+
+    @property
+    def origin_mm(self) -> Vec3:
+        """The origin of `frame`, in the project's frame."""
+        if not isinstance(self.frame.origin, str):
+            return vec3(self.frame.origin)
+        return {
+            "project": ZERO,
+            "geometric-center": self.satellite.envelope.center_mm,
+            "center-of-mass": self.verification.mass_properties.center_of_mass_mm,
+        }[self.frame.origin]
+
+    @property
+    def mass_in_frame(self) -> MassProperties:
+        """Centre of mass from the origin of `frame`; inertia about that centre, in its axes."""
+        rotation = self.frame.rotation
+        return self.verification.mass_properties.moved(-rotation @ self.origin_mm, rotation)
+
+
+def _is_point(value: object) -> bool:
+    try:
+        return not isinstance(value, str) and bool(np.isfinite(vec3(np.asarray(value))).all())
+    except (TypeError, ValueError):
+        return False
