@@ -1,0 +1,94 @@
+"""A layout as placed, coloured solids."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Literal
+
+import numpy as np
+
+from cadsat.cad.geometry import Boxes, Cylinder, Geometry, HollowBox
+from cadsat.model.layout import Layout
+from cadsat.model.parts import Component, Fixed, Module
+from cadsat.model.satellite import Satellite
+from cadsat.model.space import ZERO, Array, Box, Vec3, rotation_matrix, vec3
+
+Kind = Literal["module", "fixed", "component"]
+
+
+def _rgb(code: str) -> Vec3:
+    return vec3(np.array([*bytes.fromhex(code)]) / 255)
+
+
+MODULE_COLOR = _rgb("b4bfcc")
+FIXED_COLOR = _rgb("7f8a99")
+# Neighbours differ in hue and lightness. Pure red is left for marking faults.
+PALETTE = tuple(
+    _rgb(code)
+    for code in (
+        *("3f7cb8", "f0a03c", "4aa57c", "9a72b8", "e3c94f", "45b3c4", "d9825f", "8fb850"),
+        *("d484b0", "5c62b0", "b08a55", "2f8484", "8fbce6", "f2c194", "9ad1b0", "c4aee0"),
+    )
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Body:
+    """A point p of `geometry` lies at `rotation @ p + position_mm` in the satellite."""
+
+    name: str  # unique within its kind only
+    kind: Kind
+    position_mm: Vec3
+    rotation: Array
+    color: Vec3  # sRGB, each from 0 to 1
+    geometry: Geometry  # the same object for equal shapes, in any layout
+
+    @property
+    def transform(self) -> Array:
+        """The 4×4 matrix from the own frame to the satellite's."""
+        matrix = np.eye(4)
+        matrix[:3, :3], matrix[:3, 3] = self.rotation, self.position_mm
+        return matrix
+
+
+def build(satellite: Satellite, layout: Layout) -> tuple[Body, ...]:
+    """Modules, fixed items, then the components that the layout places, in the project's order.
+
+    A module without walls has no solid and no meshes; `geometry.size_mm` still gives its box.
+    """
+    bodies = [
+        Body(module.name, "module", module.center_mm, np.eye(3), MODULE_COLOR, geometry_of(module))
+        for module in satellite.modules
+    ]
+    bodies += [
+        Body(item.name, "fixed", item.center_mm, np.eye(3), FIXED_COLOR, geometry_of(item))
+        for item in satellite.fixed
+    ]
+    placed = {placement.name: placement for placement in layout.placements}
+    for index, component in enumerate(satellite.components):
+        if at := placed.get(component.name):
+            rotation, color = rotation_matrix(at.rotation_deg), PALETTE[index % len(PALETTE)]
+            geometry = geometry_of(component)
+            bodies.append(Body(at.name, "component", at.position_mm, rotation, color, geometry))
+    return tuple(bodies)
+
+
+def geometry_of(item: Module | Fixed | Component) -> Geometry:
+    """An item's shape in its own frame."""
+    if isinstance(item, Module):
+        return _shared(HollowBox(Box(ZERO, item.size_mm), Box(ZERO, item.cavity.size_mm)))
+    if isinstance(item, Fixed):
+        own = (
+            Box(vec3(np.subtract(box.center_mm, item.center_mm)), box.size_mm) for box in item.boxes
+        )
+        return _shared(Boxes(tuple(own)))
+    if item.shape == "cylinder":
+        return _shared(Cylinder(*item.size_mm[1:]))
+    return _shared(Boxes((Box(ZERO, item.size_mm),)))
+
+
+@lru_cache(maxsize=4096)
+def _shared(geometry: Geometry) -> Geometry:
+    """The first geometry seen that equals this one, with the solids and meshes it has made."""
+    return geometry

@@ -1,0 +1,136 @@
+"""Shapes in their own frame, as CadQuery solids and as meshes. Equal shapes are built once."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+from trimesh import Trimesh
+
+from cadsat.model.space import Box, Vec3
+
+if TYPE_CHECKING:
+    import cadquery as cq
+
+# A polygon of n sides has (2π/n)²/6 less inertia per kg than its circle: 5e-5 for 360.
+FINE_SIDES = 360
+LIGHT_SIDES = 48
+
+
+class Geometry(ABC):
+    """A shape in mm, centred on its envelope. It is shared: copy a mesh before changing it."""
+
+    @property
+    @abstractmethod
+    def size_mm(self) -> Vec3:
+        """Of the envelope."""
+
+    @property
+    @abstractmethod
+    def shape(self) -> cq.Shape:
+        """The exact shape."""
+
+    @property
+    @abstractmethod
+    def meshes(self) -> tuple[Trimesh, ...]:
+        """One fine mesh per solid, for mass and collision, and one for any loose surfaces."""
+
+    @property
+    @abstractmethod
+    def light_meshes(self) -> tuple[Trimesh, ...]:
+        """For display. Vertices are shared across sharp edges: shade flat, or split by angle."""
+
+    @property
+    def watertight(self) -> tuple[bool, ...]:
+        """For each of `meshes`, whether it encloses a volume, with its normals outward."""
+        return (True,) * len(self.meshes)
+
+    @property
+    def light_colors(self) -> tuple[Vec3 | None, ...]:
+        """For each of `light_meshes`, the colour that its CAD file gives it, if any."""
+        return (None,) * len(self.light_meshes)
+
+
+class _Primitive(Geometry):
+    @cached_property
+    def meshes(self) -> tuple[Trimesh, ...]:
+        return self._tessellated(FINE_SIDES)
+
+    @cached_property
+    def light_meshes(self) -> tuple[Trimesh, ...]:
+        return self._tessellated(LIGHT_SIDES)
+
+    def _tessellated(self, sides: int) -> tuple[Trimesh, ...]:
+        from cadsat.cad.tessellation import tessellate
+
+        # Only the angle decides. The hair on top keeps rounding from adding a side.
+        angle_rad = 2 * np.pi / sides * (1 + 1e-6)
+        return tuple(
+            Trimesh(*tessellate(solid.wrapped, max(self.size_mm), angle_rad), process=False)
+            for solid in self.shape.Solids()
+        )
+
+
+@dataclass(frozen=True)
+class Boxes(_Primitive):
+    """Solid boxes that do not overlap."""
+
+    boxes: tuple[Box, ...]
+
+    @property
+    def size_mm(self) -> Vec3:
+        return Box.around(self.boxes).size_mm
+
+    @cached_property
+    def shape(self) -> cq.Shape:
+        import cadquery as cq
+
+        solids = [_solid_box(box) for box in self.boxes]
+        return solids[0] if len(solids) == 1 else cq.Compound.makeCompound(solids)
+
+
+@dataclass(frozen=True)
+class Cylinder(_Primitive):
+    diameter_mm: float
+    height_mm: float
+
+    @property
+    def size_mm(self) -> Vec3:
+        return (self.diameter_mm, self.diameter_mm, self.height_mm)
+
+    @cached_property
+    def shape(self) -> cq.Shape:
+        import cadquery as cq
+
+        base = cq.Vector(0, 0, -self.height_mm / 2)
+        return cq.Solid.makeCylinder(self.diameter_mm / 2, self.height_mm, base)
+
+
+@dataclass(frozen=True)
+class HollowBox(_Primitive):
+    """The outside minus the cavity: a closed box, a tube, two plates or, with no wall, nothing."""
+
+    outside: Box
+    cavity: Box
+
+    @property
+    def size_mm(self) -> Vec3:
+        return self.outside.size_mm
+
+    @cached_property
+    def shape(self) -> cq.Shape:
+        import cadquery as cq
+
+        if self.cavity == self.outside:
+            return cq.Compound.makeCompound([])
+        walls = _solid_box(self.outside).cut(_solid_box(self.cavity))
+        return walls.Solids()[0] if len(walls.Solids()) == 1 else walls
+
+
+def _solid_box(box: Box) -> cq.Solid:
+    import cadquery as cq
+
+    return cq.Solid.makeBox(*box.size_mm, cq.Vector(*box.low_mm))
