@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 from OCP.BRep import BRep_Tool
 from OCP.BRepBuilderAPI import BRepBuilderAPI_Copy
 from OCP.BRepMesh import BRepMesh_IncrementalMesh
+from OCP.IMeshTools import IMeshTools_Parameters
 from OCP.TopAbs import TopAbs_FACE, TopAbs_REVERSED
 from OCP.TopExp import TopExp_Explorer
 from OCP.TopLoc import TopLoc_Location
@@ -23,7 +24,9 @@ def tessellate(
     A circle's sides span at most `angle_rad` each.
     """
     copy = BRepBuilderAPI_Copy(shape, False).Shape()  # a meshed shape's bounding box grows
-    BRepMesh_IncrementalMesh(copy, deflection_mm, False, 2 * angle_rad, False)
+    settings = IMeshTools_Parameters()
+    settings.Deflection, settings.Angle, settings.MinSize = deflection_mm, 2 * angle_rad, 1e-5
+    BRepMesh_IncrementalMesh(copy, settings)
     points: list[tuple[float, float, float]] = []
     triangles = []
     explorer = TopExp_Explorer(copy, TopAbs_FACE)
