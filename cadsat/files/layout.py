@@ -1,0 +1,163 @@
+"""Layout and front files (JSON)."""
+
+from __future__ import annotations
+
+import json
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from cadsat.files.section import FORMAT, Section, quoted
+from cadsat.files.text import read_text
+from cadsat.model.errors import InputError
+from cadsat.model.layout import (
+    OBJECTIVE_KEYS,
+    Bound,
+    Layout,
+    Objectives,
+    Placement,
+    SearchRecord,
+    Trace,
+)
+from cadsat.model.space import ZERO, Vec3
+from cadsat.model.validation import MAX_LENGTH_MM
+from cadsat.storage import write_text
+
+MAX_LAYOUT_MB = 100
+_DECIMALS = 9
+
+
+def read_layout(path: Path) -> Layout:
+    document = _read_json(path)
+    if "layouts" in document:
+        raise document.error("this is a front of several layouts. Give one, such as layout.json.")
+    document.check_format()
+    return _layout(document)
+
+
+def read_front(path: Path) -> tuple[Layout, ...]:
+    document = _read_json(path)
+    if "placements" in document:
+        raise document.error("this is one layout. Give a front, such as front.json.")
+    document.check_format()
+    document.allow("format", "layouts").get("layouts")
+    return tuple(_layout(entry) for entry in document.sections("layouts", "layout"))
+
+
+def read_placement(entry: Section) -> Placement:
+    entry.allow("name", "module", "position_mm", "rotation_deg")
+    position_mm = entry.vector("position_mm")
+    if max(map(abs, position_mm)) > MAX_LENGTH_MM:
+        raise entry.wrong("position_mm", f"within {MAX_LENGTH_MM:,} mm of the origin")
+    rotation_deg = entry.vector("rotation_deg", ZERO)
+    return Placement(entry.text("name"), entry.text("module"), position_mm, rotation_deg)
+
+
+def layout_document(layout: Layout) -> dict[str, Any]:
+    """The content of a layout file, ready for `json.dumps`."""
+    document: dict[str, Any] = {"format": FORMAT}
+    document["placements"] = [
+        {
+            "name": placement.name,
+            "module": placement.module,
+            "position_mm": _plain(placement.position_mm),
+            "rotation_deg": _plain(placement.rotation_deg),
+        }
+        for placement in layout.placements
+    ]
+    if layout.objectives:
+        document["objectives"] = asdict(layout.objectives)
+    if layout.bound:
+        document["bound"] = {**asdict(layout.bound), "proven": bool(layout.bound.proven)}
+    if search := layout.search:
+        history = [asdict(trace) for trace in search.history]
+        document["search"] = {**asdict(search), "limits": dict(search.limits), "history": history}
+    return document
+
+
+def write_layout(path: Path, layout: Layout) -> None:
+    write_text(path, _dumps(layout_document(layout)) + "\n")
+
+
+def write_front(path: Path, layouts: Iterable[Layout]) -> None:
+    document = {"format": FORMAT, "layouts": [layout_document(layout) for layout in layouts]}
+    write_text(path, _dumps(document) + "\n")
+
+
+def _plain(values: Vec3) -> list[float]:
+    rounded = (round(float(value), _DECIMALS) for value in values)
+    return [int(value) if value.is_integer() else value for value in rounded]
+
+
+def _dumps(value: object, indent: str = "") -> str:
+    """JSON with a line for each object that holds no other, such as a placement."""
+    inner = indent + "  "
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        lines = [inner + _dumps(entry, inner) for entry in value]
+        return "[\n" + ",\n".join(lines) + f"\n{indent}]"
+    if isinstance(value, dict) and ("format" in value or value.get("history")):
+        lines = [f'{inner}"{key}": {_dumps(entry, inner)}' for key, entry in value.items()]
+        return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+    return json.dumps(value, ensure_ascii=False, allow_nan=False, default=lambda n: n.item())
+
+
+def _read_json(path: Path) -> Section:
+    def without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
+        if len(values := dict(pairs)) < len(pairs):
+            [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
+            raise ValueError(f"the key {quoted(key)} is given twice in one object")
+        return values
+
+    text = read_text(path, MAX_LAYOUT_MB)
+    try:
+        return Section(json.loads(text, object_pairs_hook=without_repeats), path)
+    except InputError:
+        raise
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: this is not valid JSON: {error}.") from None
+
+
+def _layout(document: Section) -> Layout:
+    if "format" in document:
+        document.check_format()
+    document.allow("format", "placements", "objectives", "bound", "search").get("placements")
+    recorded = document.section("objectives", "objectives").allow(*OBJECTIVE_KEYS)
+    values = {key: recorded.number(key) for key in recorded.values}
+    return Layout(
+        tuple(map(read_placement, document.sections("placements", "placement"))),
+        objectives=Objectives(**values) if len(values) == len(OBJECTIVE_KEYS) else None,
+        bound=_bound(document.section("bound", "bound")) if "bound" in document else None,
+        search=_search(document.section("search", "search")) if "search" in document else None,
+    )
+
+
+def _bound(entry: Section) -> Bound:
+    entry.allow("objective", "lower", "proven")
+    objective = entry.choice("objective", OBJECTIVE_KEYS)
+    return Bound(objective, entry.number("lower"), entry.flag("proven", False))
+
+
+def _search(entry: Section) -> SearchRecord:
+    entry.allow("version", "method", "seed", "minimize", "limits", "history")
+    limits = entry.section("limits", "limits").allow(*OBJECTIVE_KEYS)
+    keys = {str(key): key for key in OBJECTIVE_KEYS}
+    return SearchRecord(
+        version=entry.text("version"),
+        method=entry.text("method"),
+        seed=entry.integer("seed"),
+        minimize=entry.choice("minimize", OBJECTIVE_KEYS) if "minimize" in entry else None,
+        limits=tuple((keys[key], limits.number(key)) for key in limits.values),
+        history=tuple(map(_trace, entry.sections("history", "history"))),
+    )
+
+
+def _trace(entry: Section) -> Trace:
+    entry.allow("stage", "objective", "evaluations", "best", "mean")
+    evaluations = tuple(map(int, entry.numbers("evaluations")))
+    best, mean = entry.numbers("best"), entry.numbers("mean", ())
+    if len(best) != len(evaluations) or len(mean) not in (0, len(best)):
+        raise entry.error("evaluations, best and mean must be of one length.")
+    objective = entry.choice("objective", OBJECTIVE_KEYS)
+    return Trace(entry.text("stage"), objective, evaluations, best, mean)

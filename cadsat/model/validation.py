@@ -1,0 +1,350 @@
+"""What makes a satellite meaningless, whether it was read from files or built in code."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from numbers import Real
+from typing import Any, get_args
+
+import numpy as np
+
+from cadsat.model.errors import InputError, did_you_mean
+from cadsat.model.layout import Layout, Placement
+from cadsat.model.mass import M2_PER_MM2
+from cadsat.model.parts import Component, Fixed, Module, Mount, Rotate, Shape
+from cadsat.model.rules import Distance, KeepOut, Rules
+from cadsat.model.satellite import Satellite
+from cadsat.model.space import AXES, FACES
+
+MAX_COMPONENTS = 2000
+MAX_MODULES = 500
+MAX_ITEMS = 5000  # of each other kind: fixed items, keep-outs, rules
+MAX_LENGTH_MM = 1_000_000
+MAX_MASS_KG = 1_000_000
+MIN_SIZE_MM = 0.001
+
+_TOUCH_MM = 1e-6
+_DATASHEET_SLACK = 0.01  # datasheets round their inertia to about three digits
+_MOST_LISTED = 50
+
+Problems = Iterator[str]
+
+
+def validate(satellite: Satellite) -> None:
+    """Raise InputError with everything that is wrong with the satellite."""
+    refuse(satellite_problems(satellite))
+
+
+def validate_layout(satellite: Satellite, layout: Layout) -> None:
+    """Raise InputError if the layout cannot be read against the satellite.
+
+    Whether it keeps the rules, or leaves a component out, is for the verifier to say.
+    """
+    refuse(_placement_problems(satellite, layout.placements, "placement"), "The layout")
+
+
+def refuse(problems: Iterable[str], where: object = "") -> None:
+    """Raise one InputError for all the problems, if there are any."""
+    lines = list(dict.fromkeys(problems))
+    prefix = f"{where}: " if where else ""
+    if len(lines) == 1:
+        raise InputError(prefix + lines[0])
+    if lines:
+        rest = len(lines) - _MOST_LISTED
+        shown = lines[:_MOST_LISTED] + [f"and {rest} more"] * (rest > 0)
+        raise InputError("\n  ".join([f"{prefix}{len(lines)} problems:", *shown]))
+
+
+def satellite_problems(satellite: Satellite) -> list[str]:
+    """Each stage relies on those before it: relations are judged only between sound values."""
+    stages = (_count_problems, _value_problems, _relation_problems)
+    return next(filter(None, (list(stage(satellite)) for stage in stages)), [])
+
+
+def component_problems(component: Component) -> Problems:
+    """What is wrong with one component by itself."""
+    malformed = [
+        *_sizes("its size", component.size_mm),
+        *_number("mass_kg", component.mass_kg, 0, MAX_MASS_KG),
+        *_number("mass_sigma_kg", component.mass_sigma_kg, 0, MAX_MASS_KG),
+        *_vector("position_sigma_mm", component.position_sigma_mm, 0),
+        *_choice("shape", component.shape, get_args(Shape)),
+        *_choice("rotate", component.rotate, get_args(Rotate)),
+        *(_choice("face", component.face, FACES) if component.face is not None else ()),
+        *(_choice("axis", component.axis, AXES) if component.axis is not None else ()),
+    ]
+    yield from _name(component.name)
+    yield from malformed
+    if malformed:
+        return
+    if component.shape == "cylinder" and component.size_mm[0] != component.size_mm[1]:
+        yield "a cylinder's size is (diameter, diameter, height)."
+    if component.face and component.axis and component.face[1] != component.axis:
+        yield f"face {component.face} and axis {component.axis} contradict each other."
+    if component.fov_deg is not None:
+        if not (_is_number(component.fov_deg) and 0 < component.fov_deg < 180):
+            yield f"fov_deg must be above 0 and under 180, not {component.fov_deg}."
+        if not component.face:
+            yield "fov_deg needs a face to look out of."
+    if model := component.model:
+        if component.shape != "box" or not np.allclose(component.size_mm, model.size_mm):
+            yield f"with a model it must be a box of the model's size, {model.size_mm} mm."
+    yield from _datasheet_problems(component)
+
+
+def _datasheet_problems(component: Component) -> Problems:
+    half_mm = np.divide(component.size_mm, 2)
+    if (center_mm := component.center_of_mass_mm) is not None:
+        if malformed := list(_vector("the centre of mass", center_mm)):
+            yield from malformed
+            return
+        reach = np.abs(center_mm) / half_mm
+        if component.shape == "cylinder":
+            reach[0] = np.hypot(*reach[:2])
+        if reach.max() > 1 + 1e-9:
+            yield (
+                f"the centre of mass {center_mm} mm lies outside its envelope. "
+                "Measure it from the envelope's centre."
+            )
+            return
+    if component.inertia_tensor_kg_m2 is None:
+        return
+    tensor = np.array(component.inertia_tensor_kg_m2, dtype=float)
+    if tensor.shape != (3, 3) or not (np.abs(tensor) < 1e100).all():
+        yield "the inertia tensor must be 3 by 3 finite numbers."
+        return
+    slack = _DATASHEET_SLACK * abs(np.trace(tensor)) / 2
+    least, middle, most = np.linalg.eigvalsh(tensor)
+    # Mass is spread the widest when it all sits at the two ends of the envelope.
+    offset_mm = np.array(component.closed_form_mass().center_of_mass_mm)
+    widest = component.mass_kg * (half_mm**2 - offset_mm**2) * M2_PER_MM2
+    spread = np.trace(tensor) / 2 - np.diag(tensor)
+    rim = component.mass_kg * (half_mm[0] ** 2 - (offset_mm[:2] ** 2).sum()) * M2_PER_MM2
+    past_rim = component.shape == "cylinder" and tensor[2, 2] > rim + slack
+    if np.abs(tensor - tensor.T).max() > 1e-6 * slack:
+        yield "the inertia tensor is impossible: it is not symmetric."
+    elif least <= 0:
+        yield "the inertia tensor is impossible: it is not positive definite."
+    elif most > least + middle + slack:
+        yield (
+            f"the inertia tensor is impossible: its principal moment {most:.4g} kg m² exceeds the "
+            f"sum of the other two, {least + middle:.4g} (the triangle inequality)."
+        )
+    elif (spread > widest + slack).any() or past_rim:
+        yield (
+            f"the inertia tensor is impossible: {component.mass_kg:g} kg inside its envelope "
+            "cannot have that much. Check its unit and its axes."
+        )
+
+
+def _count_problems(satellite: Satellite) -> Problems:
+    if not satellite.modules:
+        yield "there is no module. Add a [[module]], a [grid] or a [bus]."
+    if not satellite.components:
+        yield "there is no component to place."
+    rules = (*satellite.distances, *satellite.together, *satellite.apart)
+    for kind, items, limit in (
+        ("components", satellite.components, MAX_COMPONENTS),
+        ("modules", satellite.modules, MAX_MODULES),
+        ("fixed items", satellite.fixed, MAX_ITEMS),
+        ("keep-outs", satellite.keep_outs, MAX_ITEMS),
+        ("rules", rules, MAX_ITEMS),
+    ):
+        if len(items) > limit:
+            yield f"{len(items)} {kind} are more than the limit of {limit}."
+
+
+def _value_problems(satellite: Satellite) -> Problems:
+    yield from _at("the satellite", _name(satellite.name))
+    yield from _at("[rules]", _rule_problems(satellite.rules))
+    for module in satellite.modules:
+        yield from _at(f'module "{module.name}"', _module_problems(module))
+    for component in satellite.components:
+        yield from _at(f'component "{component.name}"', component_problems(component))
+    for item in satellite.fixed:
+        mass = _number("mass_kg", item.mass_kg, 0, MAX_MASS_KG)
+        yield from _at(f'fixed item "{item.name}"', [*_box_problems(item), *mass])
+    for keep_out in satellite.keep_outs:
+        yield from _at(f'keep-out "{keep_out.name}"', _box_problems(keep_out))
+    for spread in satellite.spread:
+        mass = _number("mass_kg", spread.mass_kg, 0, MAX_MASS_KG)
+        sigma = _number("mass_sigma_kg", spread.mass_sigma_kg, 0, MAX_MASS_KG)
+        yield from _at(f'spread mass "{spread.name}"', [*_name(spread.name), *mass, *sigma])
+    for number, distance in enumerate(satellite.distances, 1):
+        yield from _at(f"[[distance]] {number}", _distance_problems(distance))
+
+
+def _rule_problems(rules: Rules) -> Problems:
+    yield from _number("clearance_mm", rules.clearance_mm, 0, MAX_LENGTH_MM)
+    if not (_is_number(rules.max_occupancy) and 0 < rules.max_occupancy <= 1):
+        yield f"max_occupancy must be above 0 and at most 1, not {rules.max_occupancy}."
+    if rules.max_mass_kg is not None:
+        yield from _number("max_mass_kg", rules.max_mass_kg, 0, MAX_MASS_KG)
+    if rules.center_of_mass_tolerance_mm is not None:
+        yield from _vector("center_of_mass_tolerance_mm", rules.center_of_mass_tolerance_mm, 0)
+    if rules.center_of_mass_target_mm is not None:
+        yield from _vector("center_of_mass_target_mm", rules.center_of_mass_target_mm)
+
+
+def _box_problems(item: Module | Fixed | KeepOut) -> Problems:
+    yield from _name(item.name)
+    yield from _vector("center_mm", item.center_mm)
+    yield from _sizes("size_mm", item.size_mm)
+
+
+def _module_problems(module: Module) -> Problems:
+    malformed = [
+        *_box_problems(module),
+        *_vector("wall_mm", module.wall_mm, 0),
+        *_number("mass_kg", module.mass_kg, 0, MAX_MASS_KG),
+        *_number("units", module.units, 0.001, 1e6),
+        *_choice("mount", module.mount, get_args(Mount)),
+        *_choice("axis", module.axis, AXES),
+        *(problem for face in module.faces for problem in _choice("each of faces", face, FACES)),
+    ]
+    yield from malformed
+    if malformed:
+        return
+    if min(module.cavity.size_mm) < MIN_SIZE_MM:
+        yield f"wall_mm {module.wall_mm} leaves no cavity in size_mm {module.size_mm}."
+    elif module.mass_kg and module.cavity.volume_mm3 > module.outside.volume_mm3 * (1 - 1e-9):
+        yield "it has mass_kg but no wall to carry it. Give wall_mm, or set mass_kg = 0."
+    if module.mount == "wall" and not module.faces:
+        yield 'a wall module needs the faces that carry components, as in faces = ["-z"].'
+    if module.mount != "wall" and module.faces:
+        yield f'faces is for mount = "wall" only, and its mount is "{module.mount}".'
+    if module.mount != "stack" and module.axis != "z":
+        yield f'axis is for mount = "stack" only, and its mount is "{module.mount}".'
+    for face in _repeated(module.faces):
+        yield f"faces names {face} twice."
+
+
+def _distance_problems(rule: Distance) -> Problems:
+    limits = {"min_mm": rule.min_mm, "max_mm": rule.max_mm}
+    given = {key: value for key, value in limits.items() if value is not None}
+    malformed = [line for key in given for line in _number(key, given[key], 0, MAX_LENGTH_MM)]
+    yield from malformed
+    if len(rule.between) != 2:
+        yield f"between needs two names or patterns, not {len(rule.between)}."
+    if not given:
+        yield "give min_mm, max_mm or both."
+    elif len(given) == 2 and not malformed and given["min_mm"] > given["max_mm"]:
+        yield f"min_mm {rule.min_mm:g} is above max_mm {rule.max_mm:g}."
+
+
+def _relation_problems(satellite: Satellite) -> Problems:
+    # Findings and exported parts go by name alone, so these three kinds share their names.
+    solids = (satellite.modules, satellite.fixed, satellite.components)
+    for kind, names in (
+        ("module, fixed item or component", [item.name for group in solids for item in group]),
+        ("keep-out", [item.name for item in satellite.keep_outs]),
+        ("spread mass", [item.name for item in satellite.spread]),
+    ):
+        for name in _repeated(names):
+            yield f'the name "{name}" is repeated: each {kind} needs its own.'
+    if satellite.mass_kg <= 0:
+        yield "the total mass is zero, so there is no centre of mass. Give the components a mass."
+    yield from _overlap_problems(satellite.modules)
+    for component in satellite.components:
+        for name in component.modules:
+            yield from _at(f'component "{component.name}"', _module_name(satellite, name))
+    for number, distance in enumerate(satellite.distances, 1):
+        yield from _at(f"[[distance]] {number}", _pattern_problems(satellite, distance.between))
+    for kind, groups in (("together", satellite.together), ("apart", satellite.apart)):
+        for number, group in enumerate(groups, 1):
+            yield from _at(f"[[{kind}]] {number}", _pattern_problems(satellite, group.components))
+    yield from _placement_problems(satellite, satellite.pinned, "[[pinned]]")
+    for pin in satellite.pinned:
+        if any(_is_number(angle) and angle % 90 for angle in pin.rotation_deg):
+            yield f'[[pinned]] "{pin.name}": rotation_deg must be quarter turns (multiples of 90).'
+
+
+def _overlap_problems(modules: Sequence[Module]) -> Problems:
+    low_mm = np.array([module.outside.low_mm for module in modules])
+    high_mm = np.array([module.outside.high_mm for module in modules])
+    shared_mm = np.minimum(high_mm, high_mm[:, None]) - np.maximum(low_mm, low_mm[:, None])
+    for one, other in np.argwhere(np.triu(shared_mm.min(axis=2) > _TOUCH_MM, 1)):
+        depth = " x ".join(f"{length:g}" for length in shared_mm[one, other])
+        yield f'modules "{modules[one].name}" and "{modules[other].name}" overlap by {depth} mm.'
+
+
+def _pattern_problems(satellite: Satellite, patterns: Sequence[str]) -> Problems:
+    unmatched = [pattern for pattern in patterns if not satellite.matching([pattern])]
+    for pattern in unmatched:
+        pieces = f"{pattern} *"
+        hint = f' For all its pieces write "{pieces}".' if satellite.matching([pieces]) else ""
+        hint = hint or did_you_mean(pattern, satellite.component_named)
+        yield f'"{pattern}" matches no component.{hint}'
+    if not unmatched and len(satellite.matching(patterns)) < 2:
+        yield f"the rule needs two or more components, and {list(patterns)} matches fewer."
+
+
+def _placement_problems(
+    satellite: Satellite, placements: Sequence[Placement], kind: str
+) -> Problems:
+    known = satellite.component_named
+    for number, placement in enumerate(placements):
+        problems = [
+            *_module_name(satellite, placement.module),
+            *_vector("position_mm", placement.position_mm),
+            *_vector("rotation_deg", placement.rotation_deg),
+        ]
+        if placement.name not in known:
+            hint = did_you_mean(placement.name, known) if number < MAX_COMPONENTS else ""
+            problems.append(f"the project has no such component.{hint}")
+        yield from _at(f'{kind} "{placement.name}"', problems)
+    for name in _repeated(placement.name for placement in placements):
+        yield f'{kind} "{name}" is given twice.'
+
+
+def _module_name(satellite: Satellite, name: str) -> Problems:
+    if name not in satellite.module_named:
+        yield f'there is no module "{name}".{did_you_mean(name, satellite.module_named)}'
+
+
+def _at(place: str, problems: Iterable[str]) -> Problems:
+    return (f"{place}: {problem}" for problem in problems)
+
+
+def _repeated(names: Iterable[str]) -> list[str]:
+    return [name for name, count in Counter(names).items() if count > 1]
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)
+
+
+def _name(name: object) -> Problems:
+    if not isinstance(name, str) or not name.strip():
+        yield "the name is empty."
+    elif any(unicodedata.category(char) in ("Cc", "Cs") or char in "\ufffe\uffff" for char in name):
+        yield "the name holds a control character."
+
+
+def _choice(key: str, value: object, choices: Sequence[str]) -> Problems:
+    if value not in choices:
+        hint = did_you_mean(str(value), choices)
+        yield f'{key} must be one of {", ".join(choices)}, not "{value}".{hint}'
+
+
+def _number(key: str, value: Any, least: float, most: float) -> Problems:
+    if not (_is_number(value) and abs(value) < np.inf):
+        yield f"{key} must be a finite number, not {value!r}."
+    elif value < 0 <= least:
+        yield f"{key} must not be negative, and is {value:g}."
+    elif not least <= value <= most:
+        yield f"{key} must be between {least:,.10g} and {most:,.10g}, not {value:g}."
+
+
+def _vector(key: str, values: Any, least: float = -MAX_LENGTH_MM) -> Problems:
+    if not isinstance(values, tuple) or len(values) != 3:
+        yield f"{key} must be a tuple of three numbers, not {values!r}."
+        return
+    for value in values:
+        yield from _number(key, value, least, MAX_LENGTH_MM)
+
+
+def _sizes(key: str, values: Any) -> Problems:
+    return _vector(key, values, MIN_SIZE_MM)
