@@ -1,0 +1,103 @@
+"""Boxes and cylinders as exact fcl primitives."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import fcl
+import numpy as np
+from scipy.optimize import nnls
+
+from cadsat.model.space import Array, Box
+
+_GAP_PRECISION_MM = 1e-5
+_MOST_GAP_STEPS = 200
+
+
+@dataclass(frozen=True, eq=False)
+class Convex:
+    """A box, or a cylinder along its own z, in its place."""
+
+    size_mm: Array
+    center_mm: Array
+    rotation: Array
+    cylinder: bool = False
+
+    @classmethod
+    def of(cls, box: Box) -> Convex:
+        return cls(np.array(box.size_mm, float), np.array(box.center_mm, float), np.eye(3))
+
+    def reach_mm(self, directions: Array) -> Array:
+        """How far it reaches from its centre along each unit vector (one per row)."""
+        along = np.abs(directions @ self.rotation) * self.size_mm / 2
+        if self.cylinder:
+            return np.hypot(along[..., 0], along[..., 1]) + along[..., 2]
+        reach_mm: Array = along.sum(axis=-1)
+        return reach_mm
+
+    @cached_property
+    def bounds_mm(self) -> Array:
+        """Lowest and highest x, y, z."""
+        reach_mm = self.reach_mm(np.eye(3))
+        return np.array([self.center_mm - reach_mm, self.center_mm + reach_mm])
+
+    def furthest_mm(self, direction: Array) -> Array:
+        """A point of it that lies furthest that way."""
+        own = direction @ self.rotation
+        corner = np.sign(own)
+        if self.cylinder:
+            corner[:2] = own[:2] / (math.hypot(own[0], own[1]) or 1)
+        return self.center_mm + self.rotation @ (corner * self.size_mm / 2)
+
+    def shrunk(self, inset_mm: float) -> fcl.CollisionObject:
+        """With every face moved inward. fcl takes contact for collision; this tells them apart."""
+        x, y, z = np.maximum(self.size_mm - 2 * inset_mm, self.size_mm / 100)
+        shape = fcl.Cylinder(x / 2, z) if self.cylinder else fcl.Box(x, y, z)
+        return fcl.CollisionObject(shape, fcl.Transform(self.rotation, self.center_mm))
+
+
+def collide(one: fcl.CollisionObject, other: fcl.CollisionObject) -> bool:
+    return bool(fcl.collide(one, other))
+
+
+def convex_gap_mm(one: Convex, other: Convex) -> float:
+    """The least distance between two of them; 0 if they touch or overlap.
+
+    fcl may stop early with a distance that is millimetres too large. Its answer therefore stands
+    only once two parallel planes that far apart fit between the solids. Until then its
+    iteration (Gilbert, Johnson and Keerthi) is carried on here.
+    """
+    request = fcl.DistanceRequest(True, gjk_solver_type=fcl.GJKSolverType.GST_INDEP)
+    result = fcl.DistanceResult()
+    at_most_mm: float = fcl.distance(one.shrunk(0), other.shrunk(0), request, result)
+    between_mm = other.center_mm - one.center_mm
+    if at_most_mm > 0:
+        across = result.nearest_points[1] - result.nearest_points[0]
+    else:
+        at_most_mm, across = math.inf, between_mm
+
+    # The normals that settle most gaps at once: faces, and radii of cylinders.
+    axes = np.vstack([one.rotation.T, other.rotation.T])
+    normals = np.vstack([across, axes, between_mm - axes * (axes @ between_mm)[:, None]])
+    normals /= np.linalg.norm(normals, axis=1, keepdims=True).clip(1e-12)
+    rooms_mm = np.abs(normals @ between_mm) - one.reach_mm(normals) - other.reach_mm(normals)
+    at_least_mm = max(0.0, float(rooms_mm.max()))
+
+    spans_mm = between_mm[None]  # each from a point of one to a point of the other
+    for _ in range(_MOST_GAP_STEPS):
+        if at_most_mm - at_least_mm < _GAP_PRECISION_MM:
+            break
+        span_mm = other.furthest_mm(-across) - one.furthest_mm(across)
+        at_least_mm = max(at_least_mm, span_mm @ across / (np.linalg.norm(across) or 1))
+        across, spans_mm = _shortest_mix(np.vstack([spans_mm, span_mm]))
+        at_most_mm = min(at_most_mm, float(np.linalg.norm(across)))
+    return float(max(at_most_mm, at_least_mm))
+
+
+def _shortest_mix(vectors: Array) -> tuple[Array, Array]:
+    """The shortest weighted mean of the vectors, and those that have a share in it."""
+    system = np.vstack([vectors.T, np.ones(len(vectors))])
+    weights = nnls(system, np.array([0.0, 0.0, 0.0, 1.0]), maxiter=100)[0]
+    return weights @ vectors / weights.sum(), vectors[weights > 0]
