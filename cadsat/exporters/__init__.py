@@ -1,1 +1,49 @@
-"""Files for the next tool, one module per format."""
+"""Files for the next tool, one module per format. Each has `write(handover, folder)`."""
+
+from __future__ import annotations
+
+import importlib
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from cadsat.model.errors import InputError, InvalidLayoutError, did_you_mean
+
+if TYPE_CHECKING:
+    from cadsat.exporters.handover import Handover
+
+# The module that writes each format. They are imported when used: `--help` reads this table.
+FORMATS = {
+    "step": "step",
+    "stl": "stl",
+    "glb": "glb",
+    "urdf": "urdf",
+    "sdf": "sdf",
+    "apm": "apm",
+    "basilisk": "basilisk",
+    "42": "nasa42",
+}
+_ALWAYS = ("mass_properties", "placements", "assembly_table")
+
+
+def write_formats(handover: Handover, folder: Path, formats: Iterable[str]) -> tuple[Path, ...]:
+    """Write the named formats and the files that always go with them, and return their paths.
+
+    The folder gets all of them or none. A layout that breaks a rule is refused.
+    """
+    from cadsat.storage import staged
+
+    formats = list(dict.fromkeys(formats))
+    for name in formats:
+        if name not in FORMATS:
+            hint = did_you_mean(str(name), FORMATS) or f" Choose from {', '.join(FORMATS)}."
+            raise InputError(f'There is no format "{name}".{hint}')
+    if findings := handover.verification.findings:
+        rest = f" `cadsat verify` lists all {len(findings)} findings." if findings[1:] else ""
+        raise InvalidLayoutError(
+            f"The layout breaks a rule, so nothing was exported. {findings[0].message}{rest}"
+        )
+    with staged(folder) as scratch:
+        for module in (*_ALWAYS, *(FORMATS[name] for name in formats)):
+            importlib.import_module(f"cadsat.exporters.{module}").write(handover, scratch)
+        return tuple(folder / file.name for file in sorted(scratch.iterdir()))

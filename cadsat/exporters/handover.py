@@ -7,6 +7,7 @@ from typing import Literal, get_args
 
 import numpy as np
 
+from cadsat.exporters.text import M_PER_MM, numbers
 from cadsat.model.errors import InputError
 from cadsat.model.layout import Layout
 from cadsat.model.mass import MassProperties
@@ -73,6 +74,17 @@ class Handover:
         """Centre of mass from the origin of `frame`; inertia about that centre, in its axes."""
         rotation = self.frame.rotation
         return self.verification.mass_properties.moved(-rotation @ self.origin_mm, rotation)
+
+    @property
+    def center_of_mass_m(self) -> Vec3:
+        """In `frame`."""
+        return vec3(np.multiply(self.mass_in_frame.center_of_mass_mm, M_PER_MM))
+
+    @property
+    def frame_in_words(self) -> str:
+        origin = ", ".join(numbers(value) for value in np.round(self.origin_mm, 6))
+        axes = ", ".join(self.frame.axes)
+        return f"The origin is at ({origin}) mm in the project's frame; x, y, z point along {axes}."
 
 
 def _is_point(value: object) -> bool:

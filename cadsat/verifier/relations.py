@@ -16,7 +16,8 @@ from cadsat.verifier.scene import Part, Scene
 def check_complete(scene: Scene, review: Review) -> None:
     missing = [name for name in scene.satellite.component_named if name not in scene.parts]
     margin = measure("missing", "left out of the layout", len(missing), "<=", 0, "components")
-    for name in missing or [""]:
+    review.record(margin)
+    for name in missing:
         review.add(margin, (name,), f"{name} is not in the layout.")
 
 
@@ -39,7 +40,9 @@ def _check_modules(scene: Scene, review: Review) -> None:
     bound = [part for part in scene.parts.values() if part.component.modules]
     astray = [part for part in bound if part.module.name not in part.component.modules]
     margin = measure("modules", "in a module not theirs", len(astray), "<=", 0, "components")
-    for part in astray or bound[:1]:
+    if bound:
+        review.record(margin)
+    for part in astray:
         allowed = ", ".join(part.component.modules)
         breach = f"{part.name} is in {part.module.name}; it may use only {allowed}."
         review.add(margin, (part.name, part.module.name), breach)

@@ -45,16 +45,18 @@ class Review:
 
     def __init__(self) -> None:
         self._findings: dict[Finding, None] = {}
-        self._margins: dict[tuple[str, object], Margin] = {}
+        self._lines: dict[str, dict[object, Margin]] = {}  # by rule
+
+    def record(self, margin: Margin, line: object = None) -> None:
+        """Keep it if it is the tightest yet. A rule has one line for each value of `line`."""
+        lines = self._lines.setdefault(margin.rule, {})
+        lines[line] = min(lines.get(line, margin), margin, key=lambda m: (m.passed, m.margin))
 
     def add(self, margin: Margin, names: tuple[str, ...], breach: str, line: object = None) -> None:
-        """`breach` is what to say if it failed. A rule has one line for each value of `line`."""
+        """Record it, and if it failed make `breach` a finding."""
+        self.record(margin, line)
         if not margin.passed:
             self._findings[Finding(margin.rule, names, breach)] = None
-        tightest = self._margins.get((margin.rule, line), margin)
-        self._margins[margin.rule, line] = min(
-            tightest, margin, key=lambda each: (each.passed, each.margin)
-        )
 
     @property
     def findings(self) -> tuple[Finding, ...]:
@@ -62,7 +64,7 @@ class Review:
 
     @property
     def margins(self) -> tuple[Margin, ...]:
-        return tuple(self._margins.values())
+        return tuple(margin for lines in self._lines.values() for margin in lines.values())
 
 
 def figure(value: float) -> str:

@@ -28,7 +28,7 @@ def check_room(scene: Scene, review: Review) -> None:
 def _check_components(scene: Scene, solids: list[Solid], review: Review) -> None:
     box_gaps = box_gaps_mm(solids, solids)
     box_gaps[np.tril_indices(len(solids))] = np.inf  # each pair once
-    review.add(measure("overlap", "all components", 0, "<=", 0, "mm"), (), "")
+    review.record(measure("overlap", "all components", 0, "<=", 0, "mm"))
     for i, j in _overlapping(solids, solids, box_gaps):
         one, other = solids[i].name, solids[j].name
         depth_mm = overlap_depth_mm(solids[i], [solids[j]])
@@ -48,7 +48,7 @@ def _check_components(scene: Scene, solids: list[Solid], review: Review) -> None
 
 
 def _check_fixed(solids: list[Solid], fixed: list[Solid], review: Review) -> None:
-    review.add(measure("fixed-item", "all components", 0, "<=", 0, "mm"), (), "")
+    review.record(measure("fixed-item", "all components", 0, "<=", 0, "mm"))
     entered: dict[tuple[Solid, str], list[Solid]] = defaultdict(list)
     for i, j in _overlapping(solids, fixed, box_gaps_mm(solids, fixed)):
         entered[solids[i], fixed[j].name].append(fixed[j])

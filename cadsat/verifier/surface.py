@@ -99,5 +99,4 @@ def _outward(mesh: Trimesh) -> Array:
     target = np.zeros((len(mesh.vertices), 3))
     np.add.at(system, corners, weighted[:, :, None] * normals[:, None, :])
     np.add.at(target, corners, weighted)
-    steps: Array = np.linalg.solve(system, target[..., None])[..., 0]
-    return steps
+    return np.linalg.solve(system, target[..., None])[..., 0].astype(float)

@@ -83,12 +83,12 @@ def _check_view(scene: Scene, part: Part, fov_deg: float, review: Review) -> Non
 
     note = f"widest clear cone, limited by {nearest}" if nearest else "nothing is in front of it"
     margin = measure("field-of-view", part.name, clear_deg, ">=", fov_deg, "deg", note=note)
-    review.add(replace(margin, passed=True), (), "", line=part)
+    review.record(replace(margin, passed=True), line=part)
     for name, depth_mm in depths_mm.items():
         review.add(
             replace(margin, passed=False),
             (part.name, name),
-            f"{name} reaches {figure(depth_mm)} mm into the {figure(fov_deg)}° view of {part.name}.",
+            f"{name} reaches {figure(depth_mm)} mm into the {fov_deg:g}° view of {part.name}.",
             line=part,
         )
 

@@ -49,7 +49,9 @@ def _filled(geometry: Geometry, mass_kg: float) -> MassProperties:
     if not solids:  # a module without walls, which has no mass
         return MassProperties(mass_kg, ZERO, (ZERO, ZERO, ZERO))
     unit_density = MassProperties.total(
-        MassProperties(solid.volume, vec3(solid.center_mass), matrix3(solid.inertia * M2_PER_MM2))
+        MassProperties(
+            solid.volume, vec3(solid.center_mass), matrix3(solid["inertia"] * M2_PER_MM2)
+        )
         for solid in solids
     )
     tensor = np.multiply(unit_density.inertia_tensor_kg_m2, mass_kg / unit_density.mass_kg)

@@ -1,0 +1,61 @@
+"""A verification in a few lines, for every command that ends with a layout."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+import click
+
+from cadsat.cli.common import print_table
+
+if TYPE_CHECKING:
+    from cadsat.model.verification import Verification
+
+_DECIMALS = {"mm": 3, "kg": 6, "kg m²": 6, "deg": 1, "%": 1}  # anything else is a count
+
+
+def print_summary(verification: Verification) -> None:
+    """The objectives, each module's load and the verdict."""
+    from cadsat.model.layout import OBJECTIVE_LABELS
+
+    rows = [
+        (label, shown(verification.objectives[key], unit), unit)
+        for key, (label, unit) in OBJECTIVE_LABELS.items()
+        if key != "mass_difference_kg" or len(verification.loads) > 1
+    ]
+    print_table(rows, "<><")
+    click.echo()
+    rows_of_loads = [
+        (
+            load.name,
+            str(len(load.components)),
+            f"{load.mass_kg:.3f}",
+            f"{load.mass_per_unit_kg:.3f}",
+            f"{100 * load.occupancy:.1f} %",
+        )
+        for load in verification.loads
+    ]
+    print_table([("Module", "Components", "kg", "kg/U", "Occupancy"), *rows_of_loads], "<>>>>")
+    click.echo()
+    click.secho(verdict(verification), fg="green" if verification.valid else "red", bold=True)
+    for finding in verification.findings:
+        click.echo(f"  {finding.rule}: {finding.message}")
+    uncertainty = verification.uncertainty
+    if uncertainty and uncertainty.margins:
+        holds = "holds" if uncertainty.holds_at_three_sigma else "does NOT hold"
+        margin_mm = shown(min(each.margin for each in uncertainty.margins), "mm")
+        click.echo(f"At three sigma the centre-of-mass rule {holds}: margin {margin_mm} mm.")
+
+
+def verdict(verification: Verification) -> str:
+    count = len(verification.findings)
+    return f"INVALID: {count} finding{'s' * (count > 1)}." if count else "Valid: every rule holds."
+
+
+def shown(value: float, unit: str) -> str:
+    """A figure with the decimals that suit its unit."""
+    decimals = _DECIMALS.get(unit, 0)
+    if unit == "kg m²" and 1e-9 <= abs(value) < 1e-4:  # a 1U's products of inertia are tiny
+        decimals = 2 - math.floor(math.log10(abs(value)))
+    return f"{value:z.{decimals}f}"

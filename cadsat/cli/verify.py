@@ -1,0 +1,94 @@
+"""`cadsat verify`: every rule, checked on the solids of any layout."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from cadsat.cli import common
+from cadsat.cli.summary import print_summary, shown
+
+if TYPE_CHECKING:
+    from cadsat.model.verification import Margin, Verification
+
+
+@click.command("verify")
+@common.project_argument
+@common.layout_argument
+@common.json_option
+def command(project: Path, layout: Path, as_json: bool) -> None:
+    """Check a layout against every rule, and list the margins.
+
+    The exit status is 1 if the layout breaks a rule.
+    """
+    from cadsat.files.layout import read_layout
+
+    satellite, placed = common.load(project), read_layout(layout)
+
+    from cadsat.verifier import verify
+
+    verification = verify(satellite, placed)
+    if as_json:
+        common.print_json(_document(verification))
+    else:
+        _print_margins(verification)
+        _print_mass_properties(verification)
+        print_summary(verification)
+    if not verification.valid:
+        raise click.exceptions.Exit(1)
+
+
+def _document(verification: Verification) -> dict[str, object]:
+    from cadsat.exporters import mass_properties
+
+    return {
+        "valid": verification.valid,
+        "findings": [asdict(finding) for finding in verification.findings],
+        "objectives": asdict(verification.objectives),
+        "mass_properties": mass_properties.document(verification),
+        "margins": [asdict(each) | {"margin": each.margin} for each in verification.margins],
+        "loads": [asdict(load) for load in verification.loads],
+    }
+
+
+def _print_margins(verification: Verification) -> None:
+    def row(each: Margin, failure: str) -> tuple[str, ...]:
+        value, limit, margin = (shown(x, each.unit) for x in (each.value, each.limit, each.margin))
+        result = "ok" if each.passed else failure
+        limit = f"{each.sense} {limit}"
+        return (each.rule, each.subject, value, limit, margin, each.unit, result, each.note)
+
+    rows = [row(each, "BROKEN") for each in verification.margins]
+    if verification.uncertainty:
+        rows += [row(each, "at risk") for each in verification.uncertainty.margins]
+    header = ("Rule", "Tightest case", "Value", "Limit", "Margin", "Unit", "", "")
+    common.print_table([header, *rows], "<<>>><<<")
+    click.echo()
+
+
+def _print_mass_properties(verification: Verification) -> None:
+    def row(label: str, values: Iterable[float], unit: str) -> list[str]:
+        return [label, *[*(shown(value, unit) for value in values), "", ""][:3], unit]
+
+    mass = verification.mass_properties
+    rows = [
+        row("Mass", [mass.mass_kg], "kg"),
+        row("Centre of mass x, y, z", mass.center_of_mass_mm, "mm"),
+        row("Ixx, Iyy, Izz", mass.moments_kg_m2, "kg m²"),
+        row("Ixy, Ixz, Iyz (+integral)", mass.products_kg_m2, "kg m²"),
+    ]
+    if uncertainty := verification.uncertainty:
+        (xx, xy, xz), (_, yy, yz), (_, _, zz) = uncertainty.inertia_sigma_kg_m2
+        sigmas = [
+            row("  sigma", [uncertainty.mass_sigma_kg], "kg"),
+            row("  sigma", uncertainty.center_of_mass_sigma_mm, "mm"),
+            row("  sigma", (xx, yy, zz), "kg m²"),
+            row("  sigma", (xy, xz, yz), "kg m²"),
+        ]
+        rows = [each for pair in zip(rows, sigmas, strict=True) for each in pair]
+    common.print_table(rows, "<>>><")
+    click.echo()

@@ -1,0 +1,79 @@
+"""What URDF and SDF share: one rigid link with simple shapes, in metres and the chosen frame."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from cadsat.cad.bodies import build
+from cadsat.exporters.handover import Handover
+from cadsat.exporters.text import M_PER_MM, numbers
+from cadsat.model.space import Array, Box, Vec3, vec3
+
+LINK = "body"
+
+
+@dataclass(frozen=True)
+class Shape:
+    name: str  # unique in the link
+    solid: bool  # a module's outer box, to collide with; the rest is only drawn
+    cylinder: bool
+    size_m: Vec3
+    position_m: Vec3
+    roll_pitch_yaw_rad: Vec3
+    color: Vec3
+
+    @property
+    def rgba(self) -> str:
+        return numbers(*np.round(self.color, 3), 1)
+
+
+def shapes(handover: Handover, spell: Callable[[str], str] = str) -> list[Shape]:
+    """Components, fixed items and modules. `spell` makes a name fit for the format."""
+    satellite, turn, origin_mm = handover.satellite, handover.frame.rotation, handover.origin_mm
+    fixed = {item.name: item for item in satellite.fixed}
+    named: dict[str, Shape] = {}
+    # Components come first, so that a name used twice is left to them.
+    for body in sorted(build(satellite, handover.layout), key=lambda b: b.kind != "component"):
+        component = satellite.component_named[body.name] if body.kind == "component" else None
+        whole = Box(body.position_mm, body.geometry.size_mm)
+        for box in fixed[body.name].boxes if body.kind == "fixed" else [whole]:
+            name, copy = spell(body.name), 1
+            while name in named:
+                copy += 1
+                name = f"{spell(body.name)} ({copy})"
+            named[name] = Shape(
+                name,
+                solid=body.kind == "module",
+                cylinder=component is not None and component.shape == "cylinder",
+                size_m=vec3(np.multiply(box.size_mm, M_PER_MM)),
+                position_m=vec3(turn @ np.subtract(box.center_mm, origin_mm) * M_PER_MM),
+                roll_pitch_yaw_rad=_roll_pitch_yaw_rad(turn @ body.rotation),
+                color=body.color,
+            )
+    return list(named.values())
+
+
+def inertia_entries(handover: Handover) -> dict[str, str]:
+    """The tensor's own entries, so ixy is -∫xy dm."""
+    tensor = handover.mass_in_frame.inertia_tensor_kg_m2
+    return {f"i{'xyz'[i]}{'xyz'[j]}": numbers(tensor[i][j]) for i in range(3) for j in range(i, 3)}
+
+
+def comment(handover: Handover) -> str:
+    return (
+        f" {handover.frame_in_words} Inertia is about the centre of mass; ixy = -integral xy dm. "
+    )
+
+
+def _roll_pitch_yaw_rad(rotation: Array) -> Vec3:
+    """About the fixed x, y, then z."""
+    level = math.hypot(rotation[0, 0], rotation[1, 0])
+    pitch = math.atan2(-rotation[2, 0], level)
+    if level < 1e-9:  # roll and yaw then turn about one line
+        return (math.atan2(-rotation[1, 2], rotation[1, 1]), pitch, 0.0)
+    roll = math.atan2(rotation[2, 1], rotation[2, 2])
+    return (roll, pitch, math.atan2(rotation[1, 0], rotation[0, 0]))
