@@ -1,1 +1,1 @@
-"""The preview picture and the report page."""
+"""A layout for people to look at: a picture, a window and a report."""

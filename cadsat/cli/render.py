@@ -1,0 +1,45 @@
+"""`cadsat render`: a picture of a layout, or a window."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import click
+
+from cadsat.cli import common
+
+DEFAULT_FILE = Path("exports", "preview.png")
+
+
+@click.command("render")
+@common.project_argument
+@common.layout_argument
+@click.option(
+    "-o", "--output", "file", type=common.PATH, metavar="FILE.png",
+    help=f"Picture to write.  [default: {DEFAULT_FILE}, or none with --show]",
+)  # fmt: skip
+@click.option("--explode", is_flag=True, help="Move the parts apart.")
+@click.option("--show", is_flag=True, help="Open a window in which to turn the satellite.")
+def command(project: Path, layout: Path, file: Path | None, explode: bool, show: bool) -> None:
+    """Draw a layout for a review slide, or in a window.
+
+    A layout that breaks a rule is drawn with the parts at fault in red, and the exit status is 1.
+    """
+    from cadsat.files.layout import read_layout
+
+    satellite, placed = common.load(project), read_layout(layout)
+
+    from cadsat.model.errors import InvalidLayoutError
+    from cadsat.verifier import verify
+    from cadsat.view.preview import render
+    from cadsat.view.wording import counted
+
+    verification = verify(satellite, placed)
+    file = file or (None if show else DEFAULT_FILE)
+    for message in render(satellite, placed, verification, file, explode=explode, show=show):
+        common.warn(message)
+    if file:
+        click.echo(f"Wrote {file}")
+    if not verification.valid:
+        findings = counted(len(verification.findings), "finding")
+        raise InvalidLayoutError(f"{layout} is invalid, with {findings}: see `cadsat verify`.")

@@ -1,0 +1,44 @@
+"""The parallel projection that the renderer and the lettering over its picture share."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cadsat.model.space import Array
+
+# From here the columns of a square grid fall evenly between one another.
+AZIMUTH_DEG = -63.0
+ELEVATION_DEG = 22.0
+
+
+@dataclass(frozen=True, eq=False)
+class Camera:
+    axes: Array  # rows: to the right, up, and toward the viewer
+    focus_mm: Array
+    px_per_mm: float
+    size_px: tuple[int, int]
+    reach_mm: float  # nothing in the scene is further from the focus
+
+    @classmethod
+    def framing(cls, points_mm: Array, room_px: tuple[int, int]) -> Camera:
+        """The camera whose picture holds all the points snugly, as large as the room allows."""
+        azimuth, elevation = np.radians([AZIMUTH_DEG, ELEVATION_DEG])
+        right = np.array([-np.sin(azimuth), np.cos(azimuth), 0])
+        toward = np.cos(elevation) * np.array([np.cos(azimuth), np.sin(azimuth), np.tan(elevation)])
+        axes = np.array([right, np.cross(toward, right), toward])
+        seen_mm = points_mm @ axes.T
+        span_mm = np.ptp(seen_mm, axis=0)
+        border_px = 8
+        px_per_mm = float(np.min(np.subtract(room_px, border_px) / span_mm[:2]))
+        width_px, height_px = (int(length * px_per_mm) + border_px for length in span_mm[:2])
+        focus_mm = (seen_mm.min(axis=0) + span_mm / 2) @ axes
+        return cls(axes, focus_mm, px_per_mm, (width_px, height_px), float(np.linalg.norm(span_mm)))
+
+    def pixel(self, point_mm: ArrayLike) -> Array:
+        """Where a point appears: from the picture's left edge, and down from its top."""
+        right_mm, up_mm, _ = self.axes @ np.subtract(point_mm, self.focus_mm)
+        at_px: Array = np.divide(self.size_px, 2) + np.array([right_mm, -up_mm]) * self.px_per_mm
+        return at_px
