@@ -9,6 +9,7 @@ from typing import Literal
 import numpy as np
 
 from cadsat.cad.geometry import Boxes, Cylinder, Geometry, HollowBox
+from cadsat.cad.model_geometry import ModelGeometry
 from cadsat.model.layout import Layout
 from cadsat.model.parts import Component, Fixed, Module
 from cadsat.model.satellite import Satellite
@@ -78,6 +79,8 @@ def geometry_of(item: Module | Fixed | Component) -> Geometry:
     """An item's shape in its own frame."""
     if isinstance(item, Module):
         return _shared(HollowBox(Box(ZERO, item.size_mm), Box(ZERO, item.cavity.size_mm)))
+    if item.model:
+        return _shared(ModelGeometry(item.model))
     if isinstance(item, Fixed):
         own = (
             Box(vec3(np.subtract(box.center_mm, item.center_mm)), box.size_mm) for box in item.boxes

@@ -36,7 +36,7 @@ class Geometry(ABC):
     @property
     @abstractmethod
     def meshes(self) -> tuple[Trimesh, ...]:
-        """One fine mesh per solid, for mass and collision, and one for any loose surfaces."""
+        """One fine mesh for each solid or loose surface, for mass and collision."""
 
     @property
     @abstractmethod
@@ -68,10 +68,9 @@ class _Primitive(Geometry):
 
         # Only the angle decides. The hair on top keeps rounding from adding a side.
         angle_rad = 2 * np.pi / sides * (1 + 1e-6)
-        return tuple(
-            Trimesh(*tessellate(solid.wrapped, max(self.size_mm), angle_rad), process=False)
-            for solid in self.shape.Solids()
-        )
+        solids = (solid.wrapped for solid in self.shape.Solids())
+        meshes = (tessellate(solid, max(self.size_mm), angle_rad)[0] for solid in solids)
+        return tuple(Trimesh(mesh.vertices, mesh.triangles, process=False) for mesh in meshes)
 
 
 @dataclass(frozen=True)

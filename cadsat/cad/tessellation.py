@@ -1,47 +1,146 @@
-"""OpenCascade shapes as triangles."""
+"""OpenCascade shapes as triangles, and triangles as OpenCascade shapes."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
-from numpy.typing import NDArray
-from OCP.BRep import BRep_Tool
-from OCP.BRepBuilderAPI import BRepBuilderAPI_Copy
+from OCP.BRep import BRep_Builder, BRep_Tool
+from OCP.BRepBuilderAPI import (
+    BRepBuilderAPI_Copy,
+    BRepBuilderAPI_MakeEdge,
+    BRepBuilderAPI_MakeVertex,
+)
 from OCP.BRepMesh import BRepMesh_IncrementalMesh
+from OCP.Geom import Geom_Plane
+from OCP.gp import gp_Dir, gp_Pnt, gp_Trsf
 from OCP.IMeshTools import IMeshTools_Parameters
-from OCP.TopAbs import TopAbs_FACE, TopAbs_REVERSED
+from OCP.Poly import Poly_Triangle, Poly_Triangulation
+from OCP.TopAbs import TopAbs_FACE, TopAbs_REVERSED, TopAbs_ShapeEnum
 from OCP.TopExp import TopExp_Explorer
 from OCP.TopLoc import TopLoc_Location
-from OCP.TopoDS import TopoDS, TopoDS_Shape
+from OCP.TopoDS import (
+    TopoDS,
+    TopoDS_Compound,
+    TopoDS_Face,
+    TopoDS_Shape,
+    TopoDS_Shell,
+    TopoDS_Solid,
+    TopoDS_Wire,
+)
 
+from cadsat.cad.mesh import Indices, Mesh
 from cadsat.model.space import Array
 
+WELD_MM = 1e-6
 
-def tessellate(
-    shape: TopoDS_Shape, deflection_mm: float, angle_rad: float
-) -> tuple[Array, NDArray[np.int64]]:
-    """Vertices and triangles, no further than `deflection_mm` from the shape.
 
-    A circle's sides span at most `angle_rad` each.
-    """
-    copy = BRepBuilderAPI_Copy(shape, False).Shape()  # a meshed shape's bounding box grows
-    settings = IMeshTools_Parameters()
-    settings.Deflection, settings.Angle, settings.MinSize = deflection_mm, 2 * angle_rad, 1e-5
-    BRepMesh_IncrementalMesh(copy, settings)
-    points: list[tuple[float, float, float]] = []
-    triangles = []
-    explorer = TopExp_Explorer(copy, TopAbs_FACE)
+def children(
+    shape: TopoDS_Shape,
+    kind: TopAbs_ShapeEnum,
+    outside: TopAbs_ShapeEnum = TopAbs_ShapeEnum.TopAbs_SHAPE,
+) -> Iterator[TopoDS_Shape]:
+    """The shapes of one kind within a shape, each in its place."""
+    explorer = TopExp_Explorer(shape, kind, outside)
     while explorer.More():
-        face, place = TopoDS.Face(explorer.Current()), TopLoc_Location()
-        mesh = BRep_Tool.Triangulation_s(face, place)
-        corners = np.array([mesh.Triangle(i + 1).Get() for i in range(mesh.NbTriangles())])
-        if face.Orientation() == TopAbs_REVERSED:
-            corners = corners[:, ::-1]
-        triangles.append(corners + len(points) - 1)
-        move = place.Transformation()
-        points += [mesh.Node(i + 1).Transformed(move).Coord() for i in range(mesh.NbNodes())]
+        yield explorer.Current()
         explorer.Next()
-    vertices = np.array(points)
-    _, first, merged = np.unique(
-        vertices.round(6) + 0.0, axis=0, return_index=True, return_inverse=True
+
+
+def compound(shapes: list[TopoDS_Shape]) -> TopoDS_Compound:
+    return _filled(TopoDS_Compound(), "MakeCompound", shapes)
+
+
+def transformation(matrix: Array, shift: Array) -> gp_Trsf:
+    move = gp_Trsf()
+    move.SetValues(*np.column_stack([matrix, shift]).ravel())
+    return move
+
+
+def matrix_of(place: TopLoc_Location) -> Array:
+    """The 4×4 matrix of a placement."""
+    move = place.Transformation()
+    rows = [[move.Value(row, column) for column in (1, 2, 3, 4)] for row in (1, 2, 3)]
+    return np.array([*rows, [0, 0, 0, 1]])
+
+
+def tessellate(shape: TopoDS_Shape, deflection_mm: float, angle_rad: float) -> tuple[Mesh, Indices]:
+    """A mesh within `deflection_mm` of the shape, and the number of each triangle's face.
+
+    Each side of a circle spans at most `angle_rad`. A face that cannot be meshed leaves a hole.
+    """
+    copy = BRepBuilderAPI_Copy(shape, False, True).Shape()  # a meshed shape's bounding box grows
+    settings = IMeshTools_Parameters()
+    settings.Deflection, settings.Angle = deflection_mm, 2 * angle_rad
+    settings.MinSize = min(deflection_mm / 10, 1e-3)
+    BRepMesh_IncrementalMesh(copy, settings)
+    patches = [_triangles_of(TopoDS.Face(face)) for face in children(copy, TopAbs_FACE)]
+    face_of = np.repeat(np.arange(len(patches)), [*map(len, patches)])
+    if not len(face_of):
+        return Mesh.joined(patches), face_of
+    mesh, kept = Mesh.joined(patches).welded(WELD_MM)
+    return mesh, face_of[kept]
+
+
+def _triangles_of(face: TopoDS_Face) -> Mesh:
+    place = TopLoc_Location()
+    patch = BRep_Tool.Triangulation_s(face, place)
+    if patch is None or not patch.NbTriangles():
+        return Mesh(np.empty((0, 3)), np.empty((0, 3), dtype=np.int64))
+    mesh = Mesh(
+        np.array([patch.Node(i + 1).Coord() for i in range(patch.NbNodes())]),
+        np.array([patch.Triangle(i + 1).Get() for i in range(patch.NbTriangles())], np.int64) - 1,
     )
-    return vertices[first], merged[np.concatenate(triangles)]
+    if not place.IsIdentity():
+        matrix = matrix_of(place)
+        mesh = mesh.moved(matrix[:3, :3], matrix[:3, 3])
+    return mesh.flipped() if face.Orientation() == TopAbs_REVERSED else mesh
+
+
+def faceted(mesh: Mesh) -> TopoDS_Shell:
+    """A shell with a flat face for each triangle. Edges are shared, so it needs no sewing."""
+    points = [gp_Pnt(*vertex) for vertex in mesh.vertices.tolist()]
+    vertices = [BRepBuilderAPI_MakeVertex(point).Vertex() for point in points]
+    edges: dict[tuple[int, int], TopoDS_Shape] = {}
+
+    def edge(start: int, end: int) -> TopoDS_Shape:
+        if (end, start) in edges:
+            return edges.pop((end, start)).Reversed()
+        edges[start, end] = BRepBuilderAPI_MakeEdge(vertices[start], vertices[end]).Edge()
+        return edges[start, end]
+
+    builder, faces = BRep_Builder(), []
+    for (a, b, c), normal in zip(mesh.triangles.tolist(), mesh.area_vectors.tolist(), strict=True):
+        if not any(normal):  # three points in a line: any plane through it will do
+            normal = np.linalg.svd([mesh.vertices[b] - mesh.vertices[a]])[2][2]
+        face = TopoDS_Face()
+        builder.MakeFace(face, Geom_Plane(points[a], gp_Dir(*normal)), WELD_MM)
+        builder.Add(face, _filled(TopoDS_Wire(), "MakeWire", [edge(a, b), edge(b, c), edge(c, a)]))
+        faces.append(face)
+    shell = _filled(TopoDS_Shell(), "MakeShell", faces)
+    shell.Closed(not edges)
+    return shell
+
+
+def triangulated(mesh: Mesh) -> TopoDS_Shell:
+    """A shell whose one face is the mesh itself, with no surface behind it."""
+    patch = Poly_Triangulation(len(mesh.vertices), len(mesh), False)
+    for number, vertex in enumerate(mesh.vertices.tolist(), 1):
+        patch.SetNode(number, gp_Pnt(*vertex))
+    for number, triangle in enumerate((mesh.triangles + 1).tolist(), 1):
+        patch.SetTriangle(number, Poly_Triangle(*triangle))
+    face = TopoDS_Face()
+    BRep_Builder().MakeFace(face, patch)
+    return _filled(TopoDS_Shell(), "MakeShell", [face])
+
+
+def solid(shells: list[TopoDS_Shell]) -> TopoDS_Solid:
+    return _filled(TopoDS_Solid(), "MakeSolid", shells)
+
+
+def _filled(empty: TopoDS_Shape, make: str, parts: list[TopoDS_Shape]) -> TopoDS_Shape:
+    builder = BRep_Builder()
+    getattr(builder, make)(empty)
+    for part in parts:
+        builder.Add(empty, part)
+    return empty

@@ -1,0 +1,162 @@
+"""Triangle meshes as plain arrays, which load far sooner than a mesh library does."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from cadsat.model.space import Array
+
+Indices = NDArray[np.int64]
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    vertices: Array
+    triangles: Indices  # anticlockwise seen from outside
+
+    @classmethod
+    def joined(cls, meshes: Sequence[Mesh]) -> Mesh:
+        starts = np.cumsum([0, *(len(mesh.vertices) for mesh in meshes)])
+        return cls(
+            np.concatenate([mesh.vertices for mesh in meshes]),
+            np.concatenate([mesh.triangles + starts[i] for i, mesh in enumerate(meshes)]),
+        )
+
+    def __len__(self) -> int:
+        return len(self.triangles)
+
+    @property
+    def corners(self) -> Array:
+        """By triangle, corner and axis."""
+        return self.vertices[self.triangles]
+
+    @property
+    def edges(self) -> Indices:
+        """From and to, three rows for each triangle."""
+        return self.triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)
+
+    @property
+    def bounds(self) -> Array:
+        return np.array([self.vertices.min(axis=0), self.vertices.max(axis=0)])
+
+    @property
+    def area_vectors(self) -> Array:
+        a, b, c = self.corners.transpose(1, 0, 2)
+        return np.cross(b - a, c - a) / 2
+
+    @property
+    def area(self) -> float:
+        return float(np.linalg.norm(self.area_vectors, axis=1).sum())
+
+    @property
+    def cone_volumes(self) -> Array:
+        """The signed volume between each triangle and the mean vertex."""
+        arms = self.vertices[self.triangles[:, 0]] - self.vertices.mean(axis=0)
+        volumes: Array = (arms * self.area_vectors).sum(axis=1) / 3
+        return volumes
+
+    @property
+    def volume(self) -> float:
+        return float(self.cone_volumes.sum())
+
+    def moments(self, about: Array) -> Array:
+        """∫ppᵀ dV over what the mesh encloses, where p is (x, y, z, 1) measured from `about`."""
+        tip = np.append(self.vertices.mean(axis=0) - about, 1)
+        points = np.column_stack([self.vertices - about, np.ones(len(self.vertices))])
+        a, b, c = points[self.triangles.T]
+        weights = self.cone_volumes / 20
+        cones = sum((p.T * weights) @ p for p in (a, b, c, a + b + c + tip))
+        moments: Array = cones + np.outer(tip, tip) * weights.sum()
+        return moments
+
+    def moved(self, matrix: Array, shift: ArrayLike) -> Mesh:
+        mesh = Mesh(self.vertices @ matrix.T + np.asarray(shift), self.triangles)
+        return mesh.flipped() if np.linalg.det(matrix) < 0 else mesh
+
+    def flipped(self) -> Mesh:
+        return Mesh(self.vertices, self.triangles[:, ::-1])
+
+    def only(self, chosen: Indices | NDArray[np.bool_]) -> Mesh:
+        """The chosen triangles and the vertices that they use."""
+        used, renumbered = np.unique(self.triangles[chosen], return_inverse=True)
+        return Mesh(self.vertices[used], renumbered.reshape(-1, 3))
+
+    def split(self, labels: Indices) -> list[Mesh]:
+        """One mesh for each label that some triangle has, in rising order."""
+        order = np.argsort(labels, kind="stable")
+        return [*map(self.only, np.split(order, np.flatnonzero(np.diff(labels[order])) + 1))]
+
+    def welded(self, tolerance: float) -> tuple[Mesh, NDArray[np.bool_]]:
+        """With equal vertices made one and cracks closed, and which triangles survive that."""
+        order = np.lexsort(self.vertices.T)
+        is_new = np.append(True, np.diff(self.vertices[order], axis=0).any(axis=1))
+        vertices, same = self.vertices[order[is_new]], np.empty_like(order)
+        same[order] = np.cumsum(is_new) - 1
+        triangles = same[self.triangles]
+        if len(rim := np.unique(Mesh(vertices, triangles).open_edges())):
+            from scipy.spatial import KDTree
+
+            near = KDTree(vertices[rim]).query_pairs(tolerance, output_type="ndarray")
+            cluster = connected(len(rim), near)
+            same = np.arange(len(vertices))
+            same[rim] = rim[np.unique(cluster, return_index=True)[1]][cluster]
+            triangles = same[triangles]
+        kept = (triangles != np.roll(triangles, 1, axis=1)).all(axis=1)
+        return Mesh(vertices, triangles).only(kept), kept
+
+    def open_edges(self) -> Indices:
+        """Edges that no other runs back along. Without any, the mesh encloses a volume.
+
+        Unlike counting two triangles per edge, this accepts solids that touch themselves.
+        """
+        start, end = self.edges.T
+        count = len(self.vertices)
+        keys, edge = np.unique(
+            np.minimum(start, end) * count + np.maximum(start, end), return_inverse=True
+        )
+        surplus = np.bincount(edge, np.sign(end - start)).astype(int)
+        pairs = np.column_stack(np.divmod(keys, count))
+        return np.repeat(np.where(surplus[:, None] > 0, pairs, pairs[:, ::-1]), abs(surplus), 0)
+
+    def capped(self) -> Mesh:
+        """With a fan of triangles, after its own, over each hole."""
+        if not len(rim := self.open_edges()):
+            return self
+        _, hole = np.unique(connected(len(self.vertices), rim)[rim[:, 0]], return_inverse=True)
+        sums = [np.bincount(hole, along) for along in self.vertices[rim[:, 0]].T]
+        hubs = np.transpose(sums / np.bincount(hole))
+        fans = np.column_stack([rim[:, ::-1], hole + len(self.vertices)])
+        return Mesh(np.vstack([self.vertices, hubs]), np.vstack([self.triangles, fans]))
+
+    def sheets(self) -> list[Mesh]:
+        """The parts that hang together."""
+        return self.split(connected(len(self.vertices), self.edges)[self.triangles[:, 0]])
+
+    def encloses(self, point: Array) -> bool:
+        """Whether the triangles wind around the point, whichever way they face."""
+        a, b, c = (self.corners - point).transpose(1, 0, 2)
+        la, lb, lc = (np.linalg.norm(arm, axis=1) for arm in (a, b, c))
+        below = la * lb * lc + np.vecdot(a, b) * lc + np.vecdot(b, c) * la + np.vecdot(c, a) * lb
+        solid_angle = 2 * np.arctan2(np.vecdot(a, np.cross(b, c)), below).sum()
+        return bool(abs(solid_angle) > 2 * np.pi)
+
+
+def connected(count: int, links: Indices) -> Indices:
+    """A label for each of `count` nodes, shared by those that the pairs in `links` join."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    graph = coo_array((np.ones(len(links), dtype=bool), links.T), shape=(count, count))
+    return np.asarray(connected_components(graph, directed=False)[1], dtype=np.int64)
+
+
+def center_and_inertia(moments: Array) -> tuple[Array, Array]:
+    """The centre of volume, and the tensor about it per unit of mass, from `Mesh.moments`."""
+    mean = moments / moments[3, 3]
+    center = mean[:3, 3]
+    spread = mean[:3, :3] - np.outer(center, center)
+    return center, np.trace(spread) * np.eye(3) - (spread + spread.T) / 2
