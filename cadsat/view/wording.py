@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterable
 
 from cadsat.model.layout import OBJECTIVE_KEYS, ObjectiveKey
+from cadsat.model.parts import Module
 from cadsat.model.satellite import Satellite
 from cadsat.model.verification import Verification
 
@@ -54,3 +55,14 @@ def verdict(verification: Verification) -> str:
 def contents(satellite: Satellite) -> str:
     components, modules = len(satellite.components), len(satellite.modules)
     return f"{counted(components, 'component')} in {counted(modules, 'module')}"
+
+
+def mount(module: Module) -> str:
+    if module.mount == "wall":
+        return f"on wall {', '.join(module.faces)}"
+    return f"stack along {module.axis}" if module.mount == "stack" else "free"
+
+
+def rule_name(rule: str) -> str:
+    special = {"center-of-mass": "Centre of mass", "keep-out": "Keep-out"}
+    return special.get(rule, rule.replace("-", " ").capitalize())

@@ -1,0 +1,55 @@
+"""`cadsat report`: one page to explore a front and review a layout."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import click
+
+from cadsat.cli import common
+
+
+@click.command("report")
+@common.project_argument
+@common.layout_argument
+@click.option(
+    "--front", type=common.PATH, metavar="FILE", help="A front.json whose layouts to offer too."
+)
+@click.option(
+    "-o", "--output", "file", type=common.PATH, default=Path("exports", "report.html"),
+    metavar="FILE.html", show_default=True, help="Page to write.",
+)  # fmt: skip
+def command(project: Path, layout: Path, front: Path | None, file: Path) -> None:
+    """Write one offline page to explore and review a layout.
+
+    Every layout is verified anew. One that breaks a rule is marked so, and the exit status is 1.
+    """
+    from cadsat.files.layout import read_front, read_layout
+    from cadsat.model.errors import InputError, InvalidLayoutError
+    from cadsat.model.validation import validate_layout
+
+    if file.suffix.lower() not in (".html", ".htm"):  # which also keeps the inputs from harm
+        raise InputError(f"{file}: a report's name must end in .html.")
+    satellite = common.load(project)
+    layouts = [read_layout(layout), *(read_front(front) if front else ())]
+    places = [str(layout), *(f"{front}, layout {number}" for number in range(1, len(layouts)))]
+    for place, each in zip(places, layouts, strict=True):
+        try:
+            validate_layout(satellite, each)
+        except InputError as error:
+            raise InputError(f"{place}: {error}") from None
+
+    from cadsat.verifier import verify
+    from cadsat.view.report import write_report
+
+    verified = [(each, verify(satellite, each)) for each in layouts]
+    write_report(satellite, verified, file, inputs=[layout, front] if front else [layout])
+    click.echo(f"Wrote {file}")
+    chosen_valid, *front_valid = (verification.valid for _, verification in verified)
+    if not chosen_valid:
+        raise InvalidLayoutError(f"{layout} is invalid. The report marks the parts at fault.")
+    if not all(front_valid):
+        raise InvalidLayoutError(
+            f"{front}: {front_valid.count(False)} of {len(front_valid)} layouts are invalid for "
+            "this project. The report marks them."
+        )

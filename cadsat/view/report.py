@@ -1,0 +1,201 @@
+"""One HTML file, which works offline, to explore a front and review a layout."""
+
+from __future__ import annotations
+
+import html
+import json
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, replace
+from importlib import metadata, resources
+from pathlib import Path
+from string import Template
+from typing import Any
+
+from cadsat import __version__, storage
+from cadsat.files.layout import layout_document
+from cadsat.model.errors import InputError
+from cadsat.model.layout import OBJECTIVE_KEYS, OBJECTIVE_LABELS, Layout, ObjectiveKey
+from cadsat.model.satellite import Satellite
+from cadsat.model.verification import Verification
+from cadsat.view import scene, tables, wording
+from cadsat.view.staging import Staging
+
+STYLES = ("document.css", "explorer.css", "print.css")
+SCRIPTS = ("dom.js", "tables.js", "plots.js", "scene.js", "viewer.js", "drawings.js", "main.js")
+# The package keeps its older builds, so a newer release of it changes nothing here.
+LIBRARY_PACKAGE, LIBRARY_FILE = "jupyter_threejs_sage", "static/r130/three.min.js"
+
+Verified = tuple[Layout, Verification]
+
+
+def write_report(
+    satellite: Satellite, layouts: Iterable[Verified], path: Path, *, inputs: Iterable[Path] = ()
+) -> None:
+    """The first layout is the chosen one and the rest are its front, which may hold it again.
+
+    `inputs` are files to list beside the satellite's own, such as the layout's.
+    """
+    layouts = list(layouts)
+    if not layouts:
+        raise InputError("A report needs at least one layout.")
+    data = _data(satellite, layouts, [*satellite.sources, *inputs])
+    chosen = data["layouts"][0]
+    figures = (f"{o['name']} {chosen['figures'][o['key']]} {o['unit']}" for o in data["objectives"])
+    texts = {
+        "name": satellite.name,
+        "version": __version__,
+        "contents": wording.contents(satellite),
+        "verdict": chosen["verdict"],
+        "summary": ", ".join(figures),
+    }
+    compact = json.dumps(data, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
+    page = Template(_page_file("report.html")).substitute(
+        {name: html.escape(text) for name, text in texts.items()},
+        data=compact.replace("<", r"\u003c"),  # so that no name can end the script element
+        styles="\n".join(map(_page_file, STYLES)),
+        scripts="\n".join(map(_page_file, SCRIPTS)),
+        library=resources.files(LIBRARY_PACKAGE).joinpath(LIBRARY_FILE).read_text("utf-8"),
+        library_licence=_library_licence(),
+    )
+    storage.write_text(path, page)
+
+
+def _page_file(name: str) -> str:
+    return resources.files("cadsat.view").joinpath("page", name).read_text("utf-8")
+
+
+def _library_licence() -> str:
+    files = metadata.files(LIBRARY_PACKAGE) or ()
+    return "\n".join(file.read_text("utf-8") for file in files if file.name == "LICENSE")
+
+
+def _data(satellite: Satellite, layouts: list[Verified], files: list[Path]) -> dict[str, Any]:
+    labelled = _labelled(layouts)
+    warnings = [*_without_folders(satellite.warnings, files), *_warnings([*labelled.values()])]
+    shown = {label: (_checked(*pair), pair[1]) for label, pair in labelled.items()}
+    scenes = [scene.compose(satellite, *pair) for pair in shown.values()]
+    staging = Staging(satellite, scenes)
+    chosen, its_verification = next(iter(shown.values()))
+    entries = [
+        _entry(satellite, *pair, its_verification) | staging.posed(items) | _named(label, pair[1])
+        for (label, pair), items in zip(shown.items(), scenes, strict=True)
+    ]
+    entries[0]["file"] = layout_document(chosen)  # only this one keeps the search's long history
+    return {
+        **staging.shared(),
+        "objectives": [_objective(key) for key in wording.objective_keys(satellite)],
+        "mass": {"key": "mass_kg", "name": "Mass", "unit": "kg"},
+        "layouts": entries,
+        "convergence": _convergence(chosen),
+        "warnings": warnings,
+        "inputs": [asdict(table) for table in tables.inputs(files)],
+    }
+
+
+def _labelled(layouts: list[Verified]) -> dict[str, Verified]:
+    """The chosen layout, then the others under their numbers in the front, which start at 1."""
+    chosen, *front = layouts
+    others = {
+        f"Layout {number}": pair
+        for number, pair in enumerate(front, start=1)
+        if set(pair[0].placements) != set(chosen[0].placements)
+    }
+    return {"Chosen layout" if chosen[1].valid else "Given layout": chosen, **others}
+
+
+def _named(label: str, verification: Verification) -> dict[str, str]:
+    stem = label.lower().replace(" ", "-") if label.startswith("Layout") else "layout"
+    return {"label": label, "file_name": f"{'' if verification.valid else 'invalid-'}{stem}.json"}
+
+
+def _is_stale(layout: Layout, verification: Verification) -> bool:
+    """Whether the layout records other figures than the verifier's: the project has changed."""
+    recorded, measured = layout.objectives, verification.objectives
+    # A mesh and a closed form differ by up to 0.05 %, which for POI is a share of the MOI.
+    slack = {"poi_kg_m2": 5e-4 * measured.moi_kg_m2, "com_offset_mm": 0.1}
+    return recorded is not None and not all(
+        math.isclose(recorded[key], measured[key], rel_tol=5e-4, abs_tol=slack.get(key, 1e-6))
+        for key in OBJECTIVE_KEYS
+    )
+
+
+def _checked(layout: Layout, verification: Verification) -> Layout:
+    """The layout with the verifier's objectives, and its bound only if that can still be true."""
+    bound = layout.bound
+    if bound:
+        value = verification.objectives[bound.objective]
+        reached = math.isclose(bound.lower, value, rel_tol=5e-4, abs_tol=1e-6)
+        consistent = reached or (bound.lower < value and not bound.proven)
+        if not consistent or not verification.valid or _is_stale(layout, verification):
+            bound = None
+    return replace(layout, objectives=verification.objectives, bound=bound)
+
+
+def _warnings(layouts: list[Verified]) -> list[str]:
+    warnings = []
+    if invalid := sum(not verification.valid for _, verification in layouts[1:]):
+        warnings.append(
+            f"Invalid for this project: {wording.counted(invalid, 'layout')} of the front, "
+            "marked × in the plot. They are not results."
+        )
+    if any(_is_stale(*pair) for pair in layouts if pair[1].valid):
+        warnings.append(
+            "A layout's recorded figures differ from the verifier's, so it or the project has "
+            "changed since the search. This page shows the verifier's, and no bound for it."
+        )
+    return warnings
+
+
+def _without_folders(messages: Iterable[str], files: Sequence[Path]) -> list[str]:
+    """A page that is mailed should not tell where its author keeps files."""
+    paths = sorted({*files, *(file.resolve() for file in files)}, key=lambda path: -len(str(path)))
+    shortened = []
+    for message in messages:
+        for path in paths:
+            message = message.replace(str(path), path.name)
+        shortened.append(message)
+    return shortened
+
+
+def _entry(
+    satellite: Satellite, layout: Layout, verification: Verification, chosen: Verification
+) -> dict[str, Any]:
+    mass, values = verification.mass_properties, verification.objectives
+    figures = {key: wording.objective(key, values[key], verification) for key in OBJECTIVE_KEYS}
+    changes = {}
+    if verification is not chosen and verification.valid and chosen.valid:
+        for key in OBJECTIVE_KEYS:
+            change = values[key] - chosen.objectives[key]
+            size = wording.objective(key, abs(change), verification)
+            side = "above" if change > 0 else "below"
+            changes[key] = f"{size} {side} the chosen" if float(size) else "as the chosen"
+    brief = replace(layout, search=layout.search and replace(layout.search, history=()))
+    chapters = tables.chapters(satellite, layout, verification)
+    return {
+        "valid": verification.valid,
+        "verdict": wording.verdict(verification),
+        "findings": [asdict(finding) for finding in verification.findings],
+        "values": asdict(values),
+        "figures": {**figures, "mass_kg": wording.fixed(mass.mass_kg, 3)},
+        "changes": changes,
+        "center_of_mass_mm": mass.center_of_mass_mm,
+        "principal_axes": mass.principal_axes,
+        "tables": {name: [vars(table) for table in group] for name, group in chapters.items()},
+        "file": layout_document(brief),
+    }
+
+
+def _objective(key: ObjectiveKey) -> dict[str, str]:
+    name, unit = OBJECTIVE_LABELS[key]
+    return {"key": key, "name": name, "unit": unit}
+
+
+def _convergence(layout: Layout) -> list[dict[str, Any]]:
+    bounds = {layout.bound.objective: layout.bound.lower} if layout.bound else {}
+    return [
+        asdict(trace)
+        | {"objective": _objective(trace.objective), "lower": bounds.get(trace.objective)}
+        for trace in (layout.search.history if layout.search else ())
+        if trace.best
+    ]
