@@ -46,6 +46,11 @@ class Body:
     geometry: Geometry  # the same object for equal shapes, in any layout
 
     @property
+    def opacity(self) -> float:
+        """For CAD viewers: what is inside a module shows through it."""
+        return 0.35 if self.kind == "module" else 1.0
+
+    @property
     def transform(self) -> Array:
         """The 4×4 matrix from the own frame to the satellite's."""
         matrix = np.eye(4)

@@ -119,12 +119,12 @@ def _mark_surface(
         ],
         (1, 2, 0),
     )
-    empty_before = np.pad(~filled, (1, 0)).cumsum(0).cumsum(1).cumsum(2)
+    empty_before = running_sums(~filled)
     triangle = np.flatnonzero((high > low).all(axis=1))
     work = [(triangle, low[triangle], high[triangle])]
     while work:
         triangle, low, high = work.pop()
-        keep = _count(empty_before, low, high) > 0
+        keep = count_in(empty_before, low, high) > 0
         triangle, low, high = triangle[keep], low[keep], high[keep]
         low_mm, high_mm = (
             np.column_stack([planes[axis][end[:, axis]] for axis in range(3)])
@@ -148,8 +148,13 @@ def _mark_surface(
             work.append((triangle, low, high))
 
 
-def _count(before: Indices, low: Indices, high: Indices) -> Indices:
-    """The sum over each block, from a table of running sums."""
+def running_sums(cells: Cells) -> Indices:
+    """For each corner of the grid, the number of true cells below it on all three axes."""
+    return np.pad(cells, (1, 0)).cumsum(0, dtype=np.int64).cumsum(1).cumsum(2)
+
+
+def count_in(before: Indices, low: Indices, high: Indices) -> Indices:
+    """The number of true cells in each block, from `running_sums`."""
     total = np.zeros(len(low), dtype=np.int64)
     for at_low in itertools.product((False, True), repeat=3):
         total += (-1) ** sum(at_low) * before[tuple(np.where(at_low, low, high).T)]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -18,6 +19,7 @@ from cadsat.model.space import Vec3, vec3
 
 if TYPE_CHECKING:
     import cadquery as cq
+    from OCP.TopoDS import TopoDS_Shape
 
 # Any CAD program reads a face per triangle, but each takes 1 kB of STEP.
 MOST_FACETS = 20_000
@@ -38,28 +40,10 @@ class ModelGeometry(Geometry):
     @cached_property
     def shape(self) -> cq.Shape:
         import cadquery as cq
-        from OCP.BinTools import BinTools
-        from OCP.TopLoc import TopLoc_Location
-        from OCP.TopoDS import TopoDS_Shape
-
-        from cadsat.cad import tessellation
 
         survey = self._survey
-        if len(survey.brep):
-            exact, place = TopoDS_Shape(), survey.brep_place
-            BinTools.Read_s(exact, io.BytesIO(survey.brep.tobytes()))
-            move = tessellation.transformation(place[:3, :3], place[:3, 3])
-            return cq.Shape.cast(exact.Moved(TopLoc_Location(move)))
-        shell = (
-            tessellation.triangulated if len(survey.fine) > MOST_FACETS else tessellation.faceted
-        )
-        shapes = []
-        for piece, watertight in zip(
-            survey.fine.split(survey.piece_of), self.watertight, strict=True
-        ):
-            shells = [*map(shell, piece.sheets())]
-            shapes += [tessellation.solid(shells)] if watertight else shells
-        return cq.Shape.cast(tessellation.compound(shapes))
+        shapes = [*map(cq.Shape.cast, _exact(survey) if len(survey.brep) else _from_mesh(survey))]
+        return shapes[0] if len(shapes) == 1 else cq.Compound.makeCompound(shapes)
 
     @cached_property
     def meshes(self) -> tuple[Trimesh, ...]:
@@ -73,9 +57,45 @@ class ModelGeometry(Geometry):
         return tuple(Trimesh(mesh.vertices, mesh.triangles, process=False) for mesh in coats)
 
     @property
+    def is_tessellated(self) -> bool:
+        from OCP.BRep import BRep_Tool
+
+        return any(BRep_Tool.Surface_s(face.wrapped) is None for face in self.shape.Faces())
+
+    @property
     def watertight(self) -> tuple[bool, ...]:
         return tuple(self._survey.watertight.tolist())
 
     @property
     def light_colors(self) -> tuple[Vec3 | None, ...]:
         return tuple(None if np.isnan(rgb).any() else vec3(rgb) for rgb in self._survey.colors)
+
+
+def _exact(survey: Survey) -> Iterator[TopoDS_Shape]:
+    """Each placement goes into the geometry: STEP would turn it into a part of its own."""
+    from OCP.BinTools import BinTools
+    from OCP.BRepBuilderAPI import BRepBuilderAPI_Transform
+    from OCP.TopLoc import TopLoc_Location
+    from OCP.TopoDS import TopoDS_Iterator, TopoDS_Shape
+
+    from cadsat.cad.tessellation import matrix_of, transformation
+
+    whole = TopoDS_Shape()
+    BinTools.Read_s(whole, io.BytesIO(survey.brep.tobytes()))
+    bodies = TopoDS_Iterator(whole)
+    while bodies.More():
+        place = survey.brep_place @ matrix_of(bodies.Value().Location())
+        move = transformation(place[:3, :3], place[:3, 3])
+        bare = bodies.Value().Located(TopLoc_Location())
+        yield BRepBuilderAPI_Transform(bare, move, True, True).Shape()
+        bodies.Next()
+
+
+def _from_mesh(survey: Survey) -> Iterator[TopoDS_Shape]:
+    from cadsat.cad.tessellation import faceted, solid, triangulated
+
+    shell = triangulated if len(survey.fine) > MOST_FACETS else faceted
+    pieces = survey.fine.split(survey.piece_of)
+    for piece, watertight in zip(pieces, survey.watertight, strict=True):
+        shells = [*map(shell, piece.sheets())]
+        yield from [solid(shells)] if watertight else shells

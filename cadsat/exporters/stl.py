@@ -1,0 +1,29 @@
+"""assembly.stl: every part's fine mesh in its place, in mm. STL keeps no names or colours."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from trimesh import Trimesh
+from trimesh.exchange.stl import export_stl
+
+from cadsat.cad.bodies import build
+from cadsat.cad.mesh import Mesh
+from cadsat.storage import staged
+
+if TYPE_CHECKING:
+    from cadsat.exporters.handover import Handover
+
+
+def write(handover: Handover, folder: Path) -> None:
+    whole = Mesh.joined(
+        [
+            Mesh(mesh.vertices, mesh.faces).moved(body.rotation, body.position_mm)
+            for body in build(handover.satellite, handover.layout)
+            for mesh in body.geometry.meshes
+        ]
+    )
+    content = export_stl(Trimesh(whole.vertices, whole.triangles, process=False))
+    with staged(folder) as scratch:
+        (scratch / "assembly.stl").write_bytes(content)
