@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import codecs
+import re
+from contextlib import suppress
 from pathlib import Path, PureWindowsPath
 
 from cadsat.model.errors import InputError, did_you_mean
@@ -17,6 +19,22 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+
+_LATIN = "a-zA-Zà-öø-ÿÀ-ÖØ-Ýßœ"
+_SIGNS = "°±×µ²·–—‘’“”…•€£©®™§\xa0"
+# For each code page, what text looks like when it has been read in another one.
+_WESTERN_GARBLE = (
+    f"[^\0-\x7f{_LATIN}{_SIGNS}]|[À-ÖØ-öø-ÿ]{{3}}|[a-zà-ÿ][À-ÖÙ-Ý]|[À-ÖÙ-Ý][À-ÖÙ-öù-ÿ]"
+)
+_GARBLE = {
+    "cp1252": _WESTERN_GARBLE,
+    "mac_roman": _WESTERN_GARBLE,
+    "cp850": _WESTERN_GARBLE,
+    "cp1251": f"[^\0-\x7fА-яЁё№{_SIGNS}]|[a-zA-Z][А-я]|[А-я][a-zA-Z]|[а-я][А-Я]",
+    "gb2312": "[^\0-\x7f\u3000-\u303f\u4e00-\u9fff\uff01-\uff5eà-üΦφ×°±]",
+    "cp932": "[^\0-\x7f\u3000-\u30ff\u4e00-\u9fff\uff01-\uff5eΦφ×°±]|[a-z][\u4e00-\u9fff][a-z]",
+    "euc_kr": "[^\0-\x7f\uac00-\ud7a3ØΦφ×°±]",
+}
 
 
 def read_bytes(path: Path, max_mb: int = MAX_FILE_MB) -> bytes:
@@ -43,6 +61,17 @@ def decode_unicode(data: bytes) -> str | None:
         return data.decode(encoding).lstrip("\ufeff")
     except UnicodeDecodeError:
         return None
+
+
+def legacy_readings(data: bytes) -> dict[str, str]:
+    """The text in each common code page in which it looks like words."""
+    readings: dict[str, str] = {}
+    for encoding, garble in _GARBLE.items():
+        with suppress(UnicodeDecodeError):
+            if not re.search(garble, text := data.decode(encoding)):
+                readings[encoding] = text
+    # By far the most common, and its signs are letters in the others.
+    return {"cp1252": readings["cp1252"]} if "cp1252" in readings else readings
 
 
 def tidy_lines(text: str) -> str:

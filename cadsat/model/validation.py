@@ -25,6 +25,8 @@ MAX_LENGTH_MM = 1_000_000
 MAX_MASS_KG = 1_000_000
 MIN_SIZE_MM = 0.001
 
+NOTHING_TO_PLACE = "there is no component with a size, and so nothing to place."
+
 _TOUCH_MM = 1e-6
 _DATASHEET_SLACK = 0.01  # datasheets round their inertia to about three digits
 _MOST_LISTED = 50
@@ -34,7 +36,7 @@ Problems = Iterator[str]
 
 def validate(satellite: Satellite) -> None:
     """Raise InputError with everything that is wrong with the satellite."""
-    refuse(satellite_problems(satellite))
+    refuse(satellite_problems(satellite) if satellite.components else [NOTHING_TO_PLACE])
 
 
 def validate_layout(satellite: Satellite, layout: Layout) -> None:
@@ -88,9 +90,9 @@ def component_problems(component: Component) -> Problems:
             yield f"fov_deg must be above 0 and under 180, not {component.fov_deg}."
         if not component.face:
             yield "fov_deg needs a face to look out of."
-    if model := component.model:
-        if component.shape != "box" or not np.allclose(component.size_mm, model.size_mm):
-            yield f"with a model it must be a box of the model's size, {model.size_mm} mm."
+    model = component.model
+    if model and (component.shape != "box" or not np.allclose(component.size_mm, model.size_mm)):
+        yield f"with a model it must be a box of the model's size, {model.size_mm} mm."
     yield from _datasheet_problems(component)
 
 
@@ -142,8 +144,6 @@ def _datasheet_problems(component: Component) -> Problems:
 def _count_problems(satellite: Satellite) -> Problems:
     if not satellite.modules:
         yield "there is no module. Add a [[module]], a [grid] or a [bus]."
-    if not satellite.components:
-        yield "there is no component to place."
     rules = (*satellite.distances, *satellite.together, *satellite.apart)
     for kind, items, limit in (
         ("components", satellite.components, MAX_COMPONENTS),
@@ -252,9 +252,10 @@ def _relation_problems(satellite: Satellite) -> Problems:
             yield from _at(f'component "{component.name}"', _module_name(satellite, name))
     for number, distance in enumerate(satellite.distances, 1):
         yield from _at(f"[[distance]] {number}", _pattern_problems(satellite, distance.between))
-    for kind, groups in (("together", satellite.together), ("apart", satellite.apart)):
-        for number, group in enumerate(groups, 1):
-            yield from _at(f"[[{kind}]] {number}", _pattern_problems(satellite, group.components))
+    for number, together in enumerate(satellite.together, 1):
+        yield from _at(f"[[together]] {number}", _pattern_problems(satellite, together.components))
+    for number, apart in enumerate(satellite.apart, 1):
+        yield from _at(f"[[apart]] {number}", _pattern_problems(satellite, apart.components))
     yield from _placement_problems(satellite, satellite.pinned, "[[pinned]]")
     for pin in satellite.pinned:
         if any(_is_number(angle) and angle % 90 for angle in pin.rotation_deg):

@@ -1,0 +1,69 @@
+"""The CAD files that a project names. The CAD layer is imported only when there is one."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from cadsat.files.text import locate
+from cadsat.model.errors import InputError
+from cadsat.model.parts import PartModel
+from cadsat.model.space import Face, Vec3
+
+# How far a stated side may be from the model's, as (mm, share of the side)
+_ROUNDED = (0.5, 0.01)
+_CONTRADICTED = (2.0, 0.10)
+
+
+@dataclass
+class ModelFiles:
+    """Loads models by the paths that a user wrote, and keeps what there is to say about them."""
+
+    folders: tuple[Path, ...]  # the first that has the file counts
+    paths: list[Path] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def prefetch(self, written: Iterable[str]) -> None:
+        """Read several files side by side."""
+        if len(paths := set(map(self._find, written))) > 1:
+            from cadsat.cad.parts import prefetch
+
+            prefetch(sorted(paths))
+
+    def load(
+        self, written: str, *, up: Face, unit: str | None, rotation_deg: Vec3 | None = None
+    ) -> PartModel:
+        from cadsat.cad.parts import load_model, warnings_about
+
+        path = self._find(written)
+        model = load_model(path, up=up, unit=unit, rotation_deg=rotation_deg)
+        self.paths.append(path)
+        self.warnings += warnings_about(model)
+        return model
+
+    def _find(self, written: str) -> Path:
+        paths = [locate(folder, written) for folder in self.folders]
+        return next(filter(os.path.exists, paths), paths[0])
+
+
+def size_text(size_mm: Vec3) -> str:
+    return " x ".join(f"{round(side_mm, 3):g}" for side_mm in size_mm)
+
+
+def size_remark(stated_mm: Vec3, model: PartModel) -> str | None:
+    """A warning if a stated size differs a little from the model's; InputError if by much."""
+
+    def within(gap_mm: float, share: float) -> bool:
+        return np.allclose(stated_mm, model.size_mm, rtol=share, atol=gap_mm)
+
+    sizes = (
+        f"its size is given as {size_text(stated_mm)} mm, but {model.path.name} measures "
+        f"{size_text(model.size_mm)} mm."
+    )
+    if not within(*_CONTRADICTED):
+        raise InputError(f"{sizes} Check the model's up axis and unit, or leave the size out.")
+    return None if within(*_ROUNDED) else f"{sizes} The model's size was used."

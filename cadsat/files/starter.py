@@ -1,0 +1,63 @@
+"""Starting a project from one of the examples that come with cadsat."""
+
+from __future__ import annotations
+
+import os
+import shutil
+from importlib import resources
+from pathlib import Path
+
+from cadsat.files.bus import BUSES
+from cadsat.files.project import PROJECT_FILE
+from cadsat.model.errors import InputError, did_you_mean
+from cadsat.storage import staged
+
+DEFAULT_BUS = "3U"
+
+_MODEL_SUFFIXES = (".step", ".stp", ".stl")
+
+
+def example_names() -> list[str]:
+    return sorted(file.parent.name for file in _examples().glob(f"*/{PROJECT_FILE}"))
+
+
+def init_project(
+    folder: Path, *, example: str | None = None, bus: str | None = None
+) -> tuple[Path, ...]:
+    """Copy an example, or the starter of a bus, into `folder`. Returns the files, project first.
+
+    Nothing is written if one of them is there already.
+    """
+    source = _examples() / _example_name(example, bus)
+    models = [file for file in sorted(source.rglob("*")) if file.suffix in _MODEL_SUFFIXES]
+    names = [Path(PROJECT_FILE), Path("components.csv"), *(m.relative_to(source) for m in models)]
+    if taken := [str(name) for name in names if os.path.lexists(folder / name)]:
+        raise InputError(
+            f"{folder}: it already holds {', '.join(taken)}, which cadsat will not overwrite. "
+            "Choose another folder."
+        )
+    # Deepest first, so that the project file appears only once all that it needs is there.
+    for parent in sorted({name.parent for name in names}, reverse=True):
+        with staged(folder / parent) as scratch:
+            for name in (name for name in names if name.parent == parent):
+                shutil.copyfile(source / name, scratch / name.name)
+    return tuple(folder / name for name in names)
+
+
+def _examples() -> Path:
+    return Path(str(resources.files("cadsat.examples")))
+
+
+def _example_name(example: str | None, bus: str | None) -> str:
+    if example is not None and bus is not None:
+        raise InputError("Give an example or a bus, not both.")
+    if example is None:
+        if (bus := DEFAULT_BUS if bus is None else bus).upper() not in BUSES:
+            raise InputError(f'There is no bus "{bus}". The buses are {", ".join(BUSES)}.')
+        return f"bus-{bus.lower()}"
+    if example not in (known := example_names()):
+        raise InputError(
+            f'There is no example "{example}".{did_you_mean(example, known)} '
+            f"The examples are {', '.join(known)}."
+        )
+    return example

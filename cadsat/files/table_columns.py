@@ -1,0 +1,282 @@
+"""Finding a table's header and deciding what each of its columns holds."""
+
+from __future__ import annotations
+
+import difflib
+import re
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from cadsat.files.table_cells import UNIT_SPELLED, is_amount, is_blank, plain
+from cadsat.files.table_headers import FIELDS, SIZES, Meaning, is_mass_word, read_header
+from cadsat.files.table_options import KG_PER, MM_PER, TableOptions, add, setting
+from cadsat.files.table_sheets import Row
+from cadsat.model.errors import did_you_mean
+from cadsat.model.parts import Shape
+
+SHAPE_SPELLED: dict[str, Shape] = {
+    **dict.fromkeys(("box", "cuboid", "cube", "block", "rect", "rectangle", "rectangular"), "box"),
+    **dict.fromkeys(("rectangular prism", "quader", "长方体"), "box"),
+    **dict.fromkeys(("cylinder", "cylindrical", "cyl", "disc", "disk", "round"), "cylinder"),
+    **dict.fromkeys(("zylinder", "cylindre", "cilindro", "圆柱体"), "cylinder"),
+}
+
+_SEARCHED_ROWS = 100
+_FILE_NAME = re.compile(r".+\.(step|stp|stl|ige?s|obj|sldprt|sldasm|ipt|f3d|x_t|3mf|glb)", re.I)
+# Cells that give away a rule column, whatever its header says.
+_RULE_CELLS = {"face": "[+-][xyz]", "axis": "[xyz]", "rotate": "yaw|any", "model": r".+\.st(e?p|l)"}
+# Ordinary headers that are one slip away from one of ours.
+_NOT_SLIPS = {"mode", "modes", "rate", "share", "quality", "state", "note", "date", "time", "race"}
+_NOT_SLIPS |= {"side", "site", "main", "origin", "modelno", "modelname", "modelid", "parameter"}
+
+
+@dataclass(frozen=True)
+class Column:
+    index: int
+    header: str
+    meaning: Meaning
+
+    @property
+    def field(self) -> str | None:
+        return self.meaning.field
+
+    def holding(self, field: str | None) -> Column:
+        return replace(self, meaning=replace(self.meaning, field=field))
+
+
+@dataclass(frozen=True)
+class Header:
+    rows: tuple[Row, ...]  # two when units or sides have a row of their own
+    columns: tuple[Column, ...]
+
+    @property
+    def fields(self) -> set[str]:
+        return {column.field for column in self.columns if column.field}
+
+    @property
+    def has_sizes(self) -> bool:
+        return bool(self.fields & {*SIZES, "x", "model"})
+
+    @property
+    def complete(self) -> bool:
+        return bool(self.fields & {"name", "modules"}) and ("mass" in self.fields or self.has_sizes)
+
+    @property
+    def score(self) -> int:
+        known = [column for column in self.columns if column.field]
+        return len(self.fields) + sum(column.meaning.unit is not None for column in known)
+
+
+def header_of(rows: Sequence[Row], options: TableOptions) -> Header:
+    """One or two rows read as a header."""
+    mapped = {header.casefold(): field for field, header in options.columns.items()}
+    ignored = {header.casefold() for header in options.ignore_columns}
+    columns, above = [], ""
+    for index in range(max(len(row.cells) for row in rows)):
+        text = rows[0][index].text
+        if len(rows) == 2:
+            below = "" if rows[1][index].merged else rows[1][index].text
+            above = text or (above if below else "")  # a heading spans the cells to its right
+            spellings = [f"{above} {below}".strip(), text, below]
+            known = (s for s in spellings if read_header(s).field or s.casefold() in mapped)
+            text = next(known, spellings[0])
+        column = Column(index, text, read_header(text))
+        if text.casefold() in mapped:
+            column = column.holding(mapped[text.casefold()])
+        elif text.casefold() in ignored or column.field in options.columns:
+            column = column.holding(None)
+        columns.append(column)
+    return Header(tuple(rows), tuple(columns))
+
+
+def find_headers(rows: Sequence[Row], options: TableOptions) -> Iterator[Header]:
+    """Each header near the top, in order. If none is complete, whatever comes nearest."""
+    rows = rows[:_SEARCHED_ROWS]
+    wordy = [not any(map(is_amount, row.texts)) for row in rows]
+
+    def starting_at(start: int) -> list[Header]:
+        spans = [rows[start : start + count] for count in (1, 2) if start + count <= len(rows)]
+        return [header_of(span, options) for span in spans if len(span) == 1 or wordy[start + 1]]
+
+    nearest, found, start = None, False, 0
+    while start < len(rows):
+        here = starting_at(start)
+        nearest = max(filter(None, (nearest, *here)), key=lambda header: header.score)
+        if any(header.complete for header in here):
+            complete = [header for header in here + starting_at(start + 1) if header.complete]
+            best = max(complete, key=lambda header: (header.score, -len(header.rows)))
+            # A row below may add to a header, but never replaces one.
+            best = max(here, key=lambda h: h.score) if here[0].complete else best
+            yield best
+            found, start = True, rows.index(best.rows[-1])
+        start += 1
+    if nearest and not found:
+        yield nearest
+
+
+class Columns:
+    """A header's columns, settled by their neighbours and by what their cells hold."""
+
+    def __init__(
+        self, header: Header, body: Sequence[Row], options: TableOptions, modules: Collection[str]
+    ) -> None:
+        self.problems: list[str] = []
+        self.warnings: list[str] = []
+        self._options, self._modules = options, modules
+        self._chosen = {h.casefold() for h in (*options.columns.values(), *options.ignore_columns)}
+        data = [row for row in body if any(map(is_amount, row.texts))]
+        self._cells = [
+            [row[column.index].text for row in data if not is_blank(row[column.index].text)]
+            for column in header.columns
+        ]
+        self.all = [self._by_cells(column) for column in header.columns]
+        self._settle_name()
+        self._settle_sides()
+        self._settle_repeats()
+        self._find_mass()
+        self._check_settings()
+        self._check_unread()
+
+    def of(self, field: str) -> list[Column]:
+        return [column for column in self.all if column.field == field]
+
+    def __getitem__(self, field: str) -> Column | None:
+        return next((column for column in self.all if column.field == field), None)
+
+    def _set(self, field: str | None, *columns: Column) -> None:
+        for column in columns:
+            self.all[column.index] = column.holding(field)
+
+    def _by_cells(self, column: Column) -> Column:
+        """Overrule a header that has an everyday meaning besides ours."""
+        cells, field, rank = self._cells[column.index], column.field, column.meaning.rank
+        if column.header.casefold() in self._chosen or field == "model_unit":
+            return column
+        units = {UNIT_SPELLED.get(plain(cell)) for cell in cells}
+        if units and units <= KG_PER.keys():
+            return column.holding("mass_unit")
+        if units and units <= MM_PER.keys() and {"unit", "units"} & {*column.meaning.words}:
+            return column.holding("length_unit")
+        shapes = sum(plain(cell) in SHAPE_SPELLED for cell in cells)
+        other_meaning = (
+            (field == "shape" and rank > 0 and 2 * shapes < len(cells))
+            or (column.meaning.words == ("units",) and not any(map(is_amount, cells)))
+            or (column.meaning.words == ("amount",) and any("." in cell for cell in cells))
+            or (field == "quantity" and column.meaning.unit is not None)
+            or (field == "model" and column.header != "model" and not _any_file(cells))
+        )
+        return column.holding(None) if other_meaning else column
+
+    def _settle_name(self) -> None:
+        def unlikeliness(column: Column) -> tuple[bool, int]:
+            cells = self._cells[column.index]
+            return 2 * sum(map(is_amount, cells)) >= len(cells), column.meaning.rank
+
+        names = self.of("name") or self.of("modules")
+        if not names:
+            headers = [column.header for column in self.all if column.header and not column.field]
+            fix = add("columns.name", headers[0] if headers else "HEADER")
+            self.problems.append(f'no column holds names. Call it "name", or {fix}')
+            return
+        best = min(names, key=unlikeliness)
+        self._set(None, *(c for c in names if c.header != best.header))
+        self._set("name", best)
+
+    def _settle_sides(self) -> None:
+        if all(self[axis] for axis in "xyz") and not any(self[field] for field in SIZES):
+            headers = [column.header for axis in "xyz" for column in self.of(axis)]
+            for axis, field in zip("xyz", ("length", "width", "height"), strict=True):
+                self._set(field, *self.of(axis))
+            self.warnings.append(
+                f"columns {', '.join(headers)} were read as sizes. If they are positions, "
+                + add("ignore_columns", headers)
+            )
+        if not self["height"]:
+            self._set("height", *self.of("thickness"))
+        free = [field for field in ("length", "width", "height") if not self[field]]
+        if not self["diameter"] and (not free or "width" in free):
+            self._set("diameter" if len(free) != 1 else "d", *self.of("d"))
+        if len(free) == 1 and (depths := self.of("depth") + self.of("d")):
+            if free == ["length"]:  # width x depth x height
+                self._set("length", *self.of("width"))
+            self._set("height" if free == ["height"] else "width", *depths)
+        for field in ("depth", "d", "thickness", "x", "y", "z"):
+            self._set(None, *self.of(field))
+
+    def _settle_repeats(self) -> None:
+        margins = self.of("margin")
+        shares = [
+            column
+            for column in margins
+            if column.meaning.unit == "%" or any("%" in cell for cell in self._cells[column.index])
+        ]
+        if shares:  # a margin in grams beside one in percent is worked out from it
+            self._set(None, *(column for column in margins if column not in shares))
+        for field in FIELDS:
+            columns = self.of(field)
+            if len(columns) > 1 and field != "mass":
+                headers = [column.header for column in columns]
+                fix = f"Rename one, or {add(f'columns.{field}', *headers)}"
+                fix = fix if len(set(headers)) > 1 else "Rename one."
+                both = " and ".join(f'"{header}"' for header in headers)
+                self.problems.append(f"columns {both} each give the {field}. {fix}")
+
+    def _find_mass(self) -> None:
+        if self["mass"]:
+            return
+        unread = [column for column in self.all if column.header and not column.field]
+        likely = [
+            column.header
+            for column in unread
+            if column.meaning.unit in KG_PER or any(map(is_mass_word, column.meaning.words))
+        ]
+        fix = add("columns.mass", *(likely or ["HEADER"]))
+        self.problems.append(f'no column holds masses. Call it "mass_kg" or "Mass (g)", or {fix}')
+
+    def _check_settings(self) -> None:
+        headers = [column.header for column in self.all]
+        for header in (*self._options.columns.values(), *self._options.ignore_columns):
+            if header.casefold() not in map(str.casefold, headers):
+                hint = did_you_mean(header, headers)
+                self.problems.append(f'[table] names a column "{header}" that is not there.{hint}')
+
+    def _check_unread(self) -> None:
+        """A misspelt rule must not pass for an extra column."""
+        for column in self.all:
+            if column.field or column.header.casefold() in self._chosen:
+                continue
+            if field := self._mistaken_for(column):
+                label = column.header or f"number {column.index + 1}"
+                self.problems.append(
+                    f'column "{label}" is not one that cadsat knows. Did you mean "{field}"? '
+                    f"Rename it, or add {setting(f'columns.{field}', column.header)} to read it or "
+                    f"{setting('ignore_columns', [column.header])} to leave it out, under [table] "
+                    "in the project file."
+                )
+
+    def _mistaken_for(self, column: Column) -> str | None:
+        cells = [cell.casefold() for cell in self._cells[column.index]]
+        for field, pattern in _RULE_CELLS.items():
+            if cells and not self[field] and all(re.fullmatch(pattern, cell) for cell in cells):
+                return field
+        words = {word for cell in self._cells[column.index] for word in cell.split()}
+        is_numbering = all(map(is_amount, words))
+        if not is_numbering and not self["modules"] and words <= set(self._modules):
+            return "modules"
+        spelling = "".join(column.meaning.words)
+        if spelling in _NOT_SLIPS or read_header(column.header).field:
+            return None
+        if not self["quantity"] and {"qty", "quantity"} & set(column.meaning.words):
+            return "quantity"
+        if spelling in ("rotation", "rotatable", "orientation") and not self["rotate"]:
+            return "rotate"
+        missing = {field.replace("_", ""): field for field in FIELDS if not self[field]}
+        swapped = [known for known in missing if sorted(known) == sorted(spelling)]
+        near = swapped or difflib.get_close_matches(spelling, missing, n=1, cutoff=0.75)
+        if near and abs(len(near[0]) - len(spelling)) <= 2 and not spelling.startswith("sigma"):
+            return missing[near[0]]
+        return None
+
+
+def _any_file(cells: Sequence[str]) -> bool:
+    return any(map(_FILE_NAME.fullmatch, cells))

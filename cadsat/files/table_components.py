@@ -1,0 +1,244 @@
+"""One row's shape, rules and datasheet values as a component."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Collection, Iterable, Sequence
+from typing import TypeVar, get_args
+
+import numpy as np
+
+from cadsat.files.models import ModelFiles, size_remark
+from cadsat.files.table_cells import CellError, Scale, lacks_value, plain
+from cadsat.files.table_columns import SHAPE_SPELLED
+from cadsat.files.table_headers import CENTER, MOMENTS, POSITION_SIGMAS, PRODUCTS, SIDES
+from cadsat.files.table_options import KG_M2_PER, KG_PER, MM_PER, add
+from cadsat.files.table_rows import Reading
+from cadsat.files.table_sheets import Cell, Row
+from cadsat.model.errors import InputError, did_you_mean
+from cadsat.model.parts import Component, PartModel, Rotate, Shape
+from cadsat.model.space import AXES, FACES, ZERO, Matrix3, Vec3, matrix3, vec3
+
+Word = TypeVar("Word", bound=str)
+
+
+def read_component(
+    reading: Reading, row: Row, mass_kg: float, modules: Collection[str], models: ModelFiles
+) -> Component | None:
+    """None if the row has a problem, which is then noted."""
+    columns = reading.columns
+    stated = _stated_envelope(reading, row)
+    model = _model(reading, row, models)
+    if model and stated:
+        _compare_sizes(reading, row, stated[1], model)
+    envelope: tuple[Shape, Vec3] | None = ("box", model.size_mm) if model else stated
+    fov = columns["fov"]
+    degrees = Scale({"deg": 1.0, "rad": math.degrees(1)}, (fov and fov.meaning.unit) or "deg")
+    component = Component(
+        reading.name(row),
+        envelope[1] if envelope else ZERO,
+        mass_kg,
+        shape=envelope[0] if envelope else "box",
+        face=_choice(reading, row, "face", FACES),
+        axis=_choice(reading, row, "axis", AXES),
+        rotate=_choice(reading, row, "rotate", get_args(Rotate)) or "yaw",
+        modules=reading.read(row, columns["modules"], lambda c: _modules(c, modules)) or (),
+        fov_deg=reading.amount(row, fov, degrees),
+        model=model,
+        center_of_mass_mm=_vector(reading, row, CENTER),
+        inertia_tensor_kg_m2=_inertia(reading, row),
+        position_sigma_mm=_position_sigma(reading, row),
+    )
+    return None if reading.failed(row) else component
+
+
+def mass_sigma_kg(reading: Reading, row: Row, piece_kg: float, pieces_in_mass: int) -> float:
+    """Of one piece. Written as a mass, it covers as many pieces as the row's mass does."""
+    column = reading.columns["mass_sigma"]
+    if column is None:
+        return 0.0
+    per_unit = {unit: kg / pieces_in_mass for unit, kg in KG_PER.items()} | {"%": piece_kg / 100}
+    unit = column.meaning.unit or reading.options.mass_unit
+    return reading.amount(row, column, Scale(per_unit, unit, add("mass_unit", "g", "kg"))) or 0.0
+
+
+def _choice(reading: Reading, row: Row, field: str, choices: Iterable[Word]) -> Word | None:
+    column = reading.columns[field]
+    if column is None:
+        return None
+    # Spreadsheets take "+x" for a formula, so people write "x+", "'+x" or "=+x".
+    text = plain(row[column.index].text).replace(" ", "").replace("–", "-").lstrip("=")
+    text = re.sub(r"^([xyz])([+-])$", r"\2\1", text)
+    if chosen := next((choice for choice in choices if choice == text), None):
+        return chosen
+
+    def refuse(cell: Cell) -> None:
+        hint = did_you_mean(text, choices) if len(text) > 2 else ""
+        raise CellError(f"is none of {', '.join(choices)}.{hint}")
+
+    return reading.read(row, column, refuse)
+
+
+def _modules(cell: Cell, known: Collection[str]) -> tuple[str, ...]:
+    pieces = (piece.strip() for piece in re.split("[,;]", cell.text))
+    names = [name for piece in pieces for name in ([piece] if piece in known else piece.split())]
+    for name in names:
+        if name not in known:
+            hint = did_you_mean(name, known) or f" The modules are {', '.join(list(known)[:20])}."
+            raise CellError(f'names "{name}", but there is no such module.{hint}')
+    return tuple(dict.fromkeys(names))
+
+
+def _shape(cell: Cell) -> Shape:
+    if plain(cell.text) not in SHAPE_SPELLED:
+        raise CellError(f"is neither box nor cylinder.{did_you_mean(cell.text, get_args(Shape))}")
+    return SHAPE_SPELLED[plain(cell.text)]
+
+
+def _lengths(reading: Reading, row: Row, field: str) -> list[tuple[str, float]]:
+    column = reading.columns[field]
+    if column is None or lacks_value(row[column.index].text):
+        return []
+    scale = reading.length_scale(row, column)
+    return reading.read(row, column, lambda cell: reading.numbers.sides(cell, scale)) or []
+
+
+def _stated_envelope(reading: Reading, row: Row) -> tuple[Shape, Vec3] | None:
+    shape = reading.read(row, reading.columns["shape"], _shape)
+    given: list[tuple[str, float]] = []
+    for field in SIDES:
+        lengths = _lengths(reading, row, field)
+        if len(lengths) > 1:
+            reading.problem(row, f"its {field} must be one number.")
+        for label, length_mm in lengths[:1]:
+            side = "diameter" if label == "ø" or field == "radius" else field
+            given.append((side, 2 * length_mm if field == "radius" else length_mm))
+    if (lengths := _lengths(reading, row, "size")) and (column := reading.columns["size"]):
+        has_height = any(side == "height" for side, _ in given)
+        given += _name_sides(lengths, column.meaning.order, shape, has_height)
+    sides = {side: length_mm for side, length_mm in given if length_mm}  # 0 stands for "unused"
+    if reading.failed(row) or not given:
+        return None
+    try:
+        if any(length_mm and not math.isclose(sides[side], length_mm) for side, length_mm in given):
+            raise CellError("two columns contradict each other")
+        if min(sides.values(), default=0) < 0:
+            raise CellError("no side may be negative")
+        return _envelope(shape, sides)
+    except CellError as error:
+        stated = ", ".join(f"{side} {length_mm:g}" for side, length_mm in given)
+        reading.problem(row, f"its size is {stated} mm, but {error}.")
+        return None
+
+
+def _name_sides(
+    lengths: Sequence[tuple[str, float]], order: str, shape: Shape | None, has_height: bool
+) -> list[tuple[str, float]]:
+    """Which side each number of a size cell is, by its label, the header or its place."""
+    labels = [label for label, _ in lengths]
+    if len(labels) < 3 and ({"ø", "d"} & set(labels) or (shape == "cylinder" and not has_height)):
+        across = next((at for at, label in enumerate(labels) if label in ("ø", "d")), None)
+        across = int(labels[0] in ("l", "h")) if across is None else across
+        names = ["diameter" if at == across else "height" for at in range(len(labels))]
+    else:
+        letters = "".join(labels) if all(labels) else order or "lwh"
+        side_of = {"l": "length", "w": "width", "h": "height", "t": "height", "d": "height"}
+        side_of |= {"x": "length", "y": "width", "z": "height"}
+        if "d" in letters and set("ht") & set(letters):  # width x depth x height
+            side_of |= {"w": "length", "d": "width"}
+        names = [
+            "diameter" if label == "ø" else side_of.get(letter, "diameter")
+            for label, letter in zip(labels, letters, strict=False)
+        ]
+        if any(labels) and not all(labels):  # trust the labels that there are
+            names = [side_of.get(label, name) for label, name in zip(labels, names, strict=True)]
+    return [(name, length_mm) for name, (_, length_mm) in zip(names, lengths, strict=True)]
+
+
+def _envelope(shape: Shape | None, sides: dict[str, float]) -> tuple[Shape, Vec3]:
+    if shape == "cylinder" or (shape is None and "diameter" in sides):
+        if "height" not in sides and "diameter" in sides and "length" in sides:
+            sides = {**sides, "height": sides["length"], "length": sides["diameter"]}
+        across = {sides[side] for side in ("diameter", "length", "width") if side in sides}
+        if len(across) != 1 or "height" not in sides:
+            raise CellError("a cylinder needs one diameter and a height, each above 0")
+        [diameter_mm] = across
+        return "cylinder", (diameter_mm, diameter_mm, sides["height"])
+    if sides.keys() != {"length", "width", "height"}:
+        raise CellError("a box needs a length, a width and a height, each above 0, and no diameter")
+    return "box", (sides["length"], sides["width"], sides["height"])
+
+
+def _model(reading: Reading, row: Row, models: ModelFiles) -> PartModel | None:
+    up = _choice(reading, row, "model_up", (*FACES, *AXES))
+    unit = _choice(reading, row, "model_unit", (*MM_PER, "inch"))
+    if not reading.has(row, "model"):
+        if up or unit:
+            reading.problem(row, "it has an up axis or a unit for a model, but no model.")
+        return None
+    face = next(face for face in FACES if face.endswith(up or "z"))  # a bare axis is positive
+    try:
+        written = reading.cell(row, "model").text
+        return models.load(written, up=face, unit=unit)
+    except InputError as error:
+        reading.problem(row, str(error))
+        return None
+
+
+def _compare_sizes(reading: Reading, row: Row, stated_mm: Vec3, model: PartModel) -> None:
+    try:
+        if remark := size_remark(stated_mm, model):
+            reading.warnings.append(f"{reading.label(row)}: {remark}")
+    except InputError as error:
+        reading.problem(row, str(error))
+
+
+def _vector(reading: Reading, row: Row, fields: Sequence[str]) -> Vec3 | None:
+    columns = [column for field in fields if (column := reading.columns[field])]
+    values = [reading.amount(row, column, reading.length_scale(row, column)) for column in columns]
+    return _three(reading, row, fields, values)
+
+
+def _three(
+    reading: Reading, row: Row, fields: Sequence[str], values: Sequence[float | None]
+) -> Vec3 | None:
+    given = [value for value in values if value is not None]
+    if len(given) in (1, 2) and not reading.failed(row):
+        reading.problem(row, f"give all of {', '.join(fields)}, or none.")
+    return vec3(given) if len(given) == 3 else None
+
+
+def _position_sigma(reading: Reading, row: Row) -> Vec3:
+    by_axis, column = _vector(reading, row, POSITION_SIGMAS), reading.columns["position_sigma"]
+    for_all = reading.amount(row, column, reading.length_scale(row, column)) if column else None
+    if by_axis and for_all is not None:
+        reading.problem(row, "give position_sigma for all axes or for each, not both.")
+    return by_axis or vec3([for_all or 0.0] * 3)
+
+
+def _inertia(reading: Reading, row: Row) -> Matrix3 | None:
+    def three(fields: Sequence[str]) -> Vec3 | None:
+        columns = [column for field in fields if (column := reading.columns[field])]
+        question = add("inertia_unit", "kg m2", "kg mm2", "g mm2", "lb in2")
+        values = [
+            reading.amount(row, column, Scale(KG_M2_PER, unit, question))
+            for column in columns
+            for unit in [column.meaning.unit or reading.options.inertia_unit]
+        ]
+        return _three(reading, row, fields, values)
+
+    moments, products = three(MOMENTS), three(PRODUCTS)
+    if moments is None:
+        if products and not reading.failed(row):
+            reading.problem(row, "products of inertia need ixx, iyy and izz beside them.")
+        return None
+    sign = reading.cell(row, "product_sign").text or reading.options.product_sign
+    if products and any(products) and sign not in ("+", "-"):
+        reading.problem(
+            row,
+            'its products of inertia may be +∫xy dm ("+") or tensor entries, −∫xy dm ("-"). '
+            f"To say which, {add('product_sign', '+', '-')}",
+        )
+    xy, xz, yz = np.multiply(products or ZERO, -1 if sign == "+" else 1)
+    return matrix3([[moments[0], xy, xz], [xy, moments[1], yz], [xz, yz, moments[2]]])

@@ -1,0 +1,93 @@
+"""Telling the user how a table was read, and what was taken for granted."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from cadsat.files.table_cells import is_amount
+from cadsat.files.table_columns import Column
+from cadsat.files.table_headers import CENTER, MOMENTS, UNIT_OPTION
+from cadsat.files.table_masses import Masses
+from cadsat.files.table_options import add
+from cadsat.files.table_rows import Kind, Reading, row_words
+from cadsat.files.table_sheets import Row
+from cadsat.model.parts import Component
+
+_ABSURD_KG_PER_MM3 = 100e-6  # five times tungsten
+_RESERVES = {"margin", "contingency", "reserve"}
+_REMARKS = {"", "note", "notes", "comment", "comments", "remark", "remarks", "description"}
+
+
+def doubts(
+    reading: Reading,
+    masses: Masses,
+    rows: Sequence[tuple[Row, Kind]],
+    components: Sequence[Component],
+) -> list[str]:
+    """What was read in the likeliest way, which the user should know of."""
+    found = []
+
+    def about(chosen: Sequence[Row], message: str) -> None:
+        if chosen:
+            found.append(f"{message}: {_some([reading.label(row) for row in chosen])}.")
+
+    listed = [line.row for line in masses.lines]
+    named = [(row, kind) for row, kind in rows if reading.name(row)]
+    weighed = [(row, kind) for row, kind in rows if is_amount(row[masses.main.index].text)]
+    placing = ("face", "axis", "modules", "fov", *CENTER, *MOMENTS)
+    unplaced = [row for row in listed if not reading.has_size(row)]
+    unplaced += [row for row in listed if reading.name(row) in reading.options.spread]
+    about(
+        [row for row, kind in named if kind == "heading"], "no mass or size, so taken as headings"
+    )
+    about([row for row, kind in weighed if kind == "remark"], "commented out, so not counted")
+    about(
+        [row for row, kind in weighed if kind == "summary" and row_words(row) & _RESERVES],
+        "a margin on the whole is not counted unless `spread` under [table] names it",
+    )
+    about([row for row in listed if row.hidden], "hidden in the workbook, and counted all the same")
+    about([line.row for line in masses.lines if masses.piece_kg(line) == 0], "the mass is zero")
+    about(
+        [row for row in listed if row in unplaced and any(reading.has(row, f) for f in placing)],
+        "spread evenly, so rules, centre of mass and inertia are not used",
+    )
+    dense = [c.name for c in components if c.mass_kg > _ABSURD_KG_PER_MM3 * math.prod(c.size_mm)]
+    if dense:
+        found.append(f"far denser than any metal, so check the units: {_some(dense)}.")
+    margin_kg = sum((masses.bare_piece_kg(n) or 0) * n.quantity * n.margin for n in masses.lines)
+    if reading.options.add_margin is None and (margin_kg or masses.main.meaning.margined):
+        amount = f", {margin_kg:.4g} kg in all" if margin_kg else ""
+        found.append(
+            f"the masses include their margins{amount}. To settle that, "
+            + add("add_margin", True, False)
+        )
+    if masses.main.header == "mass_kg":  # written for cadsat, so every column is likely meant
+        ignored = {header.casefold() for header in reading.options.ignore_columns} | _REMARKS
+        unread = [c.header for c in reading.columns.all if not c.field]
+        if unread := [header for header in unread if header.casefold() not in ignored]:
+            fix = add("ignore_columns", unread)
+            found.append(f"not read: column {', '.join(unread)}. If that is right, {fix}")
+    return found
+
+
+def how_read(reading: Reading, masses: Masses, column: Column) -> str:
+    if column.field is None:
+        return "not read"
+    option = UNIT_OPTION.get(column.field)
+    unit = column.meaning.unit or (option and getattr(reading.options, option))
+    how = f"{column.field} in {unit}" if unit else column.field
+    if column.field == "margin":
+        return f"{how}, {'added' if masses.adds_margin else 'not added'}"
+    if column.field != "mass":
+        return how
+    if column.index not in masses.ways:
+        return "not read"
+    way = masses.ways[column.index]
+    how += f", per {way.per}" + ", with margin" * way.margined
+    reason = masses.reason if column is masses.main else "as a check"
+    return f"{how}, {reason}" if reason else how
+
+
+def _some(names: Sequence[str]) -> str:
+    return ", ".join(names[:10]) + ", ..." * (len(names) > 10)

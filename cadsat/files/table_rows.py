@@ -1,0 +1,186 @@
+"""Telling a table's components from its headings, totals and remarks."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
+from typing import Literal, TypeVar
+
+from cadsat.files.section import quoted
+from cadsat.files.table_cells import (
+    UNIT_SPELLED,
+    CellError,
+    Numbers,
+    OpenQuestionError,
+    Scale,
+    is_amount,
+    is_blank,
+    lacks_value,
+    plain,
+)
+from cadsat.files.table_columns import Column, Columns, Header
+from cadsat.files.table_headers import SIZES, word_set
+from cadsat.files.table_options import MM_PER, TableOptions, add
+from cadsat.files.table_sheets import Cell, Row
+
+Kind = Literal[
+    "component", "left out", "total", "subtotal", "summary", "heading", "remark", "repeated header"
+]
+Value = TypeVar("Value")
+
+_TOTAL = word_set(
+    "total totals sum combined summe gesamt gesamtmasse gesamtgewicht totale somme suma 合计 总计 "
+    "итого всего σ"
+)
+_SUBTOTAL = {"subtotal", "subtotals", "zwischensumme", "小计"}
+_SUMMARY = word_set(
+    "margin contingency limit allocation allowed allowable allowance remaining requirement "
+    "reserve budget available target max maximum headroom"
+)
+_AROUND = word_set(
+    "grand overall mass weight satellite spacecraft system level cubesat dry wet launch of the "
+    "all components parts items estimated estimate cbe mev with without w o incl including excl "
+    "excluding no and to kg g u"
+)
+
+
+@dataclass
+class Reading:
+    """One table as it is being read. Problems are gathered, to be reported together."""
+
+    columns: Columns
+    options: TableOptions
+    numbers: Numbers
+    problems: list[tuple[int, str]] = field(default_factory=list)  # each with its row's number
+    warnings: list[str] = field(default_factory=list)
+    _asked: set[str] = field(default_factory=set)
+
+    def cell(self, row: Row, field: str) -> Cell:
+        column = self.columns[field]
+        return row[column.index] if column else Cell()
+
+    def has(self, row: Row, field: str) -> bool:
+        return not is_blank(self.cell(row, field).text)
+
+    def name(self, row: Row) -> str:
+        return self.cell(row, "name").text
+
+    def label(self, row: Row) -> str:
+        return f"row {row.number}" + (f' "{self.name(row)}"' if self.name(row) else "")
+
+    def problem(self, row: Row, message: str) -> None:
+        self.problems.append((row.number, f"{self.label(row)}: {message}"))
+
+    def failed(self, row: Row) -> bool:
+        return any(number == row.number for number, _ in self.problems)
+
+    def read(self, row: Row, column: Column | None, parse: Callable[[Cell], Value]) -> Value | None:
+        """The parsed cell, or None if it is blank or its problem has been noted."""
+        if column is None or is_blank((cell := row[column.index]).text):
+            return None
+        try:
+            return parse(cell)
+        except CellError as error:
+            question = str(error).rpartition(" add ")[2]
+            if isinstance(error, OpenQuestionError) and question in self._asked:
+                self.problems.append((row.number, ""))
+            else:
+                self._asked.add(question)
+                self.problem(row, f'{quoted(cell.text)} in column "{column.header}" {error}')
+            return None
+
+    def amount(self, row: Row, column: Column | None, scale: Scale) -> float | None:
+        return self.read(row, column, lambda cell: self.numbers.amount(cell, scale).value)
+
+    def unit(self, row: Row, column: Column, option: str) -> str | None:
+        """The unit of a bare number: from a column of units, the header or the option."""
+        beside = self.cell(row, option).text
+        from_option: str | None = getattr(self.options, option)
+        spelled = UNIT_SPELLED.get(plain(beside))
+        return spelled or column.meaning.unit or from_option
+
+    def length_scale(self, row: Row, column: Column) -> Scale:
+        question = add("length_unit", "mm", "cm", "m", "in")
+        return Scale(MM_PER, self.unit(row, column, "length_unit"), question)
+
+    def has_size(self, row: Row) -> bool:
+        return any(not lacks_value(self.cell(row, field).text) for field in (*SIZES, "model"))
+
+
+def matches(name: str, patterns: Sequence[str]) -> bool:
+    return any(name == pattern or fnmatchcase(name, pattern) for pattern in patterns)
+
+
+def row_words(row: Row) -> set[str]:
+    return {word for text in row.texts for word in _words(text)}
+
+
+def kind_of(row: Row, header: Header, reading: Reading) -> Kind:
+    masses = [row[column.index].text for column in reading.columns.of("mass")]
+    has_mass = not all(map(is_blank, masses))
+    name = reading.name(row)
+    if _repeats(row, header, reading):
+        return "repeated header"
+    if re.match(r"#(?!\d)|//", row.texts[0]):
+        return "remark"
+    if name in reading.options.spread:
+        return "component"
+    if kind := _sum_kind(row, reading):
+        return kind
+    if name and matches(name, reading.options.skip):
+        return "left out"
+    if row.texts[0].endswith(":") and not any(map(is_amount, masses)) and not reading.has_size(row):
+        return "remark"
+    if has_mass or reading.has_size(row):
+        return "component"
+    # A name with other facts beside it is a component that lacks its mass.
+    others = [text for text in row.texts if text != name and not re.fullmatch(r"[\d.]+", text)]
+    if name and (others or reading.has(row, "quantity")):
+        return "component"
+    return "heading"
+
+
+def _words(text: str) -> list[str]:
+    joined = re.sub(r"\b(sub|sous)[ -]total", "subtotal", text.casefold())
+    return re.findall(r"[^\W\d_]+", joined)
+
+
+def _repeats(row: Row, header: Header, reading: Reading) -> bool:
+    """True if the row says again what the header says about masses and sizes."""
+    indexes = [column.index for column in reading.columns.all if column.field in ("mass", *SIZES)]
+
+    def said(row: Row) -> list[str]:
+        return [row[index].text.casefold() for index in indexes]
+
+    return any(
+        row.texts == line.texts or (any(said(row)) and said(row) == said(line))
+        for line in header.rows
+    )
+
+
+def _sum_kind(row: Row, reading: Reading) -> Kind | None:
+    """A total's label may stand in any column, but "Total dose sensor" is a component."""
+    name, sized = reading.name(row), reading.has_size(row)
+    sides = sum(reading.has(row, field) for field in SIZES)
+    if sides > 1 or reading.has(row, "size") or reading.has(row, "model"):
+        return None
+    for text in row.texts:
+        words = _words(text)
+        have = set(words)
+        rest = have - _TOTAL - _SUBTOTAL - _SUMMARY - _AROUND
+        is_label = text == name or not name
+        if not is_label and (
+            rest or sized or (reading.has(row, "quantity") and len(row.texts) > 4)
+        ):
+            continue
+        if have & _SUBTOTAL:
+            return "subtotal"
+        if have & _TOTAL and not rest:
+            return "total" if is_label else "subtotal"
+        if "total" in have and (not name or words[-1] == "total" or len(rest) == 1):
+            return "subtotal"
+        if is_label and have & _SUMMARY and not rest and not sized:
+            return "summary"
+    return None
