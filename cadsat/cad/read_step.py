@@ -30,7 +30,7 @@ from cadsat.model.space import Array
 DEFLECTION_MM = 0.01  # of the fine mesh; more for a solid that is over 400 mm across
 _ANGLE_RAD = 0.2
 _SLACK = 3  # deflections: the mesher takes its tolerance as an aim, not as a promise
-_AGREEMENT = 1e-4  # sought between the mesh's inertia and the exact one
+_AGREEMENT = 2e-4  # sought between the mesh's inertia and the exact one
 _MOST_REFINEMENTS = 3
 _REFINE_BELOW_TRIANGLES = 300_000
 _SOUND = 0.05  # a solid whose mesh and exact volume differ by more is not to be trusted

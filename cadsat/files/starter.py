@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import runpy
 import shutil
 from importlib import resources
 from pathlib import Path
@@ -14,7 +15,8 @@ from cadsat.storage import staged
 
 DEFAULT_BUS = "3U"
 
-_MODEL_SUFFIXES = (".step", ".stp", ".stl")
+# An example's CAD files are kept as code: its PARTS has a CadQuery assembly for each path.
+_PARTS_SCRIPT = "parts.py"
 
 
 def example_names() -> list[str]:
@@ -29,8 +31,9 @@ def init_project(
     Nothing is written if one of them is there already.
     """
     source = _examples() / _example_name(example, bus)
-    models = [file for file in sorted(source.rglob("*")) if file.suffix in _MODEL_SUFFIXES]
-    names = [Path(PROJECT_FILE), Path("components.csv"), *(m.relative_to(source) for m in models)]
+    script = source / _PARTS_SCRIPT
+    parts = runpy.run_path(str(script))["PARTS"] if script.exists() else {}
+    names = [Path(PROJECT_FILE), Path("components.csv"), *map(Path, parts)]
     if taken := [str(name) for name in names if os.path.lexists(folder / name)]:
         raise InputError(
             f"{folder}: it already holds {', '.join(taken)}, which cadsat will not overwrite. "
@@ -40,7 +43,10 @@ def init_project(
     for parent in sorted({name.parent for name in names}, reverse=True):
         with staged(folder / parent) as scratch:
             for name in (name for name in names if name.parent == parent):
-                shutil.copyfile(source / name, scratch / name.name)
+                if name.as_posix() in parts:
+                    parts[name.as_posix()].export(str(scratch / name.name))
+                else:
+                    shutil.copyfile(source / name, scratch / name.name)
     return tuple(folder / name for name in names)
 
 
