@@ -1,56 +1,81 @@
-"""satellite.apm: a CCSDS Attitude Parameter Message, version 2.0, as keywords and values."""
+"""A CCSDS Attitude Parameter Message, version 2.0, in both of the standard's encodings.
+
+satellite.apm has keywords and values. Some readers take its inertia only from satellite.apm.xml.
+"""
 
 from __future__ import annotations
 
-import textwrap
 import unicodedata
 from datetime import UTC, datetime
 from pathlib import Path
+from xml.etree.ElementTree import Element, SubElement
 
 from cadsat.exporters.handover import Handover
-from cadsat.exporters.text import numbers
+from cadsat.exporters.text import numbers, write_xml
 from cadsat.storage import write_text
 
-_LONGEST_NAME = 200  # a line holds at most 254 characters
+_Fields = list[tuple[str, str]]
+
+_INERTIA_KEYS = ("IXX", "IYY", "IZZ", "IXY", "IXZ", "IYZ")
+_UNIT = "kg*m**2"
+_LONGEST_VALUE = 230  # a line holds at most 254 characters
 
 
 def write(handover: Handover, folder: Path) -> None:
     mass, now = handover.mass_in_frame, f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%S}"
-    keys = ("IXX", "IYY", "IZZ", "IXY", "IXZ", "IYZ")
-    inertia_kg_m2 = zip(keys, (*mass.moments_kg_m2, *mass.products_kg_m2), strict=True)
-    lines = [
-        "CCSDS_APM_VERS = 2.0",
-        f"CREATION_DATE = {now}",
-        "ORIGINATOR = CADSAT",
-        "",
-        *_comment("cadsat does not know the international designator."),
-        f"OBJECT_NAME = {_ascii(handover.satellite.name)}",
-        "OBJECT_ID = UNKNOWN",
-        "TIME_SYSTEM = UTC",
-        "",
-        *_comment("cadsat knows no epoch and no attitude. EPOCH is only the time of writing,"),
-        *_comment("and there is no attitude block: add both if the reader needs them."),
-        f"EPOCH = {now}",
-        "",
-        "INERTIA_START",
-        *_comment(f"SC_BODY_1: {handover.frame_in_words}"),
-        *_comment(f"Mass: {numbers(mass.mass_kg)} kg"),
-        *_comment(f"Centre of mass: {numbers(*handover.center_of_mass_m)} m"),
-        *_comment("Inertia is about the centre of mass. IXY is +integral of x y dm, and so on:"),
-        *_comment("the off-diagonal entries of the tensor are -IXY, -IXZ and -IYZ."),
-        "INERTIA_REF_FRAME = SC_BODY_1",
-        *(f"{key} = {value:z.11E} [kg*m**2]" for key, value in inertia_kg_m2),
-        "INERTIA_STOP",
+    header = [("CREATION_DATE", now), ("ORIGINATOR", "CADSAT")]
+    metadata = [
+        ("COMMENT", "cadsat does not know the international designator."),
+        ("OBJECT_NAME", handover.satellite.name),
+        ("OBJECT_ID", "UNKNOWN"),
+        ("TIME_SYSTEM", "UTC"),
     ]
-    write_text(folder / "satellite.apm", "\n".join(lines) + "\n")
+    data = [
+        ("COMMENT", "cadsat knows no epoch and no attitude. EPOCH is only the time of writing,"),
+        ("COMMENT", "and there is no attitude block: add both if the reader needs them."),
+        ("EPOCH", now),
+    ]
+    values = (f"{value:z.11E}" for value in (*mass.moments_kg_m2, *mass.products_kg_m2))
+    inertia = [
+        ("COMMENT", f"SC_BODY_1: {handover.frame_in_words}"),
+        ("COMMENT", f"Mass: {numbers(mass.mass_kg)} kg"),
+        ("COMMENT", f"Centre of mass: {numbers(*handover.center_of_mass_m)} m"),
+        ("COMMENT", "Inertia is about the centre of mass. IXY is +integral of x y dm, and so on:"),
+        ("COMMENT", "the off-diagonal entries of the tensor are -IXY, -IXZ and -IYZ."),
+        ("INERTIA_REF_FRAME", "SC_BODY_1"),
+        *zip(_INERTIA_KEYS, values, strict=True),
+    ]
+
+    write_text(
+        folder / "satellite.apm",
+        f"CCSDS_APM_VERS = 2.0\n{_lines(header)}\n{_lines(metadata)}\n{_lines(data)}\n"
+        f"INERTIA_START\n{_lines(inertia)}INERTIA_STOP\n",
+    )
+    root = Element("apm", id="CCSDS_APM_VERS", version="2.0")
+    _section(root, "header", header)
+    segment = SubElement(SubElement(root, "body"), "segment")
+    _section(segment, "metadata", metadata)
+    _section(_section(segment, "data", data), "inertia", inertia)
+    write_xml(folder / "satellite.apm.xml", root)
 
 
-def _comment(text: str) -> list[str]:
-    return [f"COMMENT {line}" for line in textwrap.wrap(text, 120)]
+def _section(parent: Element, tag: str, fields: _Fields) -> Element:
+    section = SubElement(parent, tag)
+    for key, value in fields:
+        SubElement(section, key, {"units": _UNIT} if key in _INERTIA_KEYS else {}).text = value
+    return section
 
 
-def _ascii(name: str) -> str:
-    """The standard allows printable ASCII only, and takes what is in brackets for a unit."""
-    letters = (c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
+def _lines(fields: _Fields) -> str:
+    def line(key: str, value: str) -> str:
+        unit = f" [{_UNIT}]" if key in _INERTIA_KEYS else ""
+        return f"COMMENT {value}\n" if key == "COMMENT" else f"{key} = {_ascii(value)}{unit}\n"
+
+    return "".join(line(*field) for field in fields)
+
+
+def _ascii(value: str) -> str:
+    """A value may hold printable ASCII only, and what is in square brackets is a unit."""
+    letters = (c for c in unicodedata.normalize("NFKD", value) if not unicodedata.combining(c))
     line = " ".join("".join(letters).replace("[", "(").replace("]", ")").split())
-    return "".join(c if " " <= c <= "~" else "?" for c in line)[:_LONGEST_NAME] or "UNKNOWN"
+    return "".join(c if " " <= c <= "~" else "?" for c in line)[:_LONGEST_VALUE] or "UNKNOWN"

@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 
 from cadsat.model.mass import MassProperties
-from cadsat.model.parts import Module
+from cadsat.model.parts import Component, Fixed, Module
 from cadsat.model.space import AXES, ZERO, Vec3, axis_index
 from cadsat.model.verification import Margin, ModuleLoad
 from cadsat.verifier.review import TOLERANCE_MM, Review, figure, measure
 from cadsat.verifier.scene import Part, Scene
+from cadsat.verifier.solids import MODEL_TOLERANCE_MM
 
 
 def module_loads(scene: Scene) -> tuple[ModuleLoad, ...]:
@@ -85,11 +86,18 @@ def center_of_mass_margins(
         return ()
     note = scene.origin_of("center_of_mass_tolerance_mm")
     target_mm = scene.satellite.center_of_mass_target_mm
+    # The mesh of a CAD model does not have quite the centre of its exact shape.
+    items: tuple[Component | Fixed, ...] = (*scene.satellite.components, *scene.satellite.fixed)
+    meshed_kg = sum(item.mass_kg for item in items if item.model)
+    tolerance_mm = TOLERANCE_MM + MODEL_TOLERANCE_MM * meshed_kg / (scene.satellite.mass_kg or 1)
     margins = []
     for i, axis in enumerate(AXES):
         off_mm = abs(mass.center_of_mass_mm[i] - target_mm[i]) + 3 * (sigma_mm or ZERO)[i]
         subject = f"along {axis} at 3 sigma" if sigma_mm else f"along {axis}"
         margins.append(
-            measure("center-of-mass", subject, off_mm, "<=", limits_mm[i], "mm", note=note)
-        )
+            measure(
+                "center-of-mass", subject, off_mm, "<=", limits_mm[i], "mm",
+                note=note, tolerance=tolerance_mm,
+            )
+        )  # fmt: skip
     return tuple(margins)

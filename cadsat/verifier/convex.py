@@ -10,7 +10,7 @@ import fcl
 import numpy as np
 from scipy.optimize import nnls
 
-from cadsat.model.space import Array, Box
+from cadsat.model.space import Array
 
 _GAP_PRECISION_MM = 1e-5
 _MOST_GAP_STEPS = 200
@@ -24,10 +24,6 @@ class Convex:
     center_mm: Array
     rotation: Array
     cylinder: bool = False
-
-    @classmethod
-    def of(cls, box: Box) -> Convex:
-        return cls(np.array(box.size_mm, float), np.array(box.center_mm, float), np.eye(3))
 
     def reach_mm(self, directions: Array) -> Array:
         """How far it reaches from its centre along each unit vector (one per row)."""

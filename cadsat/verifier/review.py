@@ -9,8 +9,7 @@ from cadsat.model.verification import Finding, Margin
 # A rule may be missed by this much: far below any machining, far above any rounding.
 TOLERANCE_MM = 0.001
 TOLERANCE_DEG = 0.001
-_TOLERANCES = {"mm": TOLERANCE_MM, "deg": TOLERANCE_DEG}
-_ROUNDING = 1e-9
+_TOLERANCES = {"mm": TOLERANCE_MM, "deg": TOLERANCE_DEG, "kg": 1e-6}
 
 
 def measure(
@@ -26,7 +25,7 @@ def measure(
 ) -> Margin:
     """A value held against its limit, with the tolerance that goes with its unit."""
     if tolerance is None:
-        tolerance = _TOLERANCES.get(unit, _ROUNDING)
+        tolerance = _TOLERANCES.get(unit, 0)
     excess = value - limit if sense == "<=" else limit - value
     return Margin(
         rule=rule,

@@ -10,13 +10,13 @@ import numpy as np
 
 from cadsat.cad.bodies import Body
 from cadsat.cad.geometry import Boxes, Cylinder, Geometry
-from cadsat.model.space import Array, Box
+from cadsat.model.space import ZERO, Array, Box, vec3
 from cadsat.verifier.convex import Convex, collide, convex_gap_mm
 from cadsat.verifier.review import TOLERANCE_MM
 from cadsat.verifier.surface import surface_of
 
 # A mesh cuts across a round hole, so a CAD model's surface is taken as known to this much.
-MODEL_TOLERANCE_MM = 0.05
+MODEL_TOLERANCE_MM = 0.03
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,12 +25,16 @@ class Solid:
 
     name: str
     envelope: Convex
-    geometry: Geometry | None = None  # a keep-out has none
-    meshed: bool = False
+    geometry: Geometry
 
     @classmethod
     def box(cls, name: str, box: Box) -> Solid:
-        return cls(name, Convex.of(box))
+        envelope = Convex(np.array(box.size_mm, float), np.array(box.center_mm, float), np.eye(3))
+        return cls(name, envelope, Boxes((Box(ZERO, box.size_mm),)))
+
+    @property
+    def meshed(self) -> bool:
+        return not isinstance(self.geometry, Boxes | Cylinder)
 
     def shifted(self, step_mm: Array) -> Solid:
         center_mm = self.envelope.center_mm + step_mm
@@ -52,20 +56,19 @@ class Solid:
 def solids_of(body: Body) -> list[Solid]:
     """One solid for a component. A fixed item made of boxes has one for each."""
     geometry, position_mm = body.geometry, np.array(body.position_mm, float)
-    if isinstance(geometry, Boxes):
-        centers_mm = [position_mm + body.rotation @ box.center_mm for box in geometry.boxes]
+    if body.kind == "fixed" and isinstance(geometry, Boxes):
         return [
-            Solid(body.name, Convex(np.array(box.size_mm), center_mm, body.rotation), geometry)
-            for box, center_mm in zip(geometry.boxes, centers_mm, strict=True)
+            Solid.box(body.name, Box(vec3(position_mm + box.center_mm), box.size_mm))
+            for box in geometry.boxes
         ]
     cylinder = isinstance(geometry, Cylinder)
     envelope = Convex(np.array(geometry.size_mm), position_mm, body.rotation, cylinder)
-    return [Solid(body.name, envelope, geometry, meshed=not cylinder)]
+    return [Solid(body.name, envelope, geometry)]
 
 
 def overlap(one: Solid, other: Solid) -> bool:
     """Whether they share material, by more than the tolerance."""
-    if not collide(*(solid.envelope.shrunk(TOLERANCE_MM / 2) for solid in (one, other))):
+    if not _envelopes_overlap(one, other):
         return False
     for model, convex in ((other, one.envelope), (one, other.envelope)):
         if model.meshed and not (
@@ -74,6 +77,10 @@ def overlap(one: Solid, other: Solid) -> bool:
         ):
             return False
     return _meshes_overlap(one, other) if one.meshed and other.meshed else True
+
+
+def _envelopes_overlap(one: Solid, other: Solid) -> bool:
+    return collide(one.envelope.shrunk(TOLERANCE_MM / 2), other.envelope.shrunk(TOLERANCE_MM / 2))
 
 
 def _meshes_overlap(one: Solid, other: Solid) -> bool:
@@ -98,16 +105,19 @@ def overlap_depth_mm(one: Solid, others: Sequence[Solid]) -> float:
     directions = np.unique((directions / lengths.clip(1e-9))[lengths[:, 0] > 1e-9], axis=0)
 
     def frees(move_mm: float) -> bool:
+        """A direction that fails where another works is not tried again."""
+        nonlocal directions
         moved = (one.shifted(direction * move_mm) for direction in directions)
-        return any(not any(overlap(solid, other) for other in others) for solid in moved)
+        free = [not any(overlap(solid, other) for other in others) for solid in moved]
+        directions = directions[free] if any(free) else directions
+        return any(free)
 
-    enough_mm = TOLERANCE_MM
-    while not frees(enough_mm):
-        enough_mm *= 2
     meshed = any(solid.meshed for solid in (one, *others))
     forgiven_mm = MODEL_TOLERANCE_MM if meshed else TOLERANCE_MM
-    precision_mm = forgiven_mm / 100
-    return threshold(frees, 0, enough_mm, precision_mm) + forgiven_mm
+    enough_mm = 0.25
+    while not frees(enough_mm):
+        enough_mm *= 4
+    return threshold(frees, 0, enough_mm, TOLERANCE_MM / 10) + forgiven_mm
 
 
 def threshold(holds: Callable[[float], bool], low: float, high: float, precision: float) -> float:
@@ -126,7 +136,7 @@ def gap_mm(one: Solid, other: Solid, enough_mm: float) -> tuple[float, bool]:
     envelopes_mm = convex_gap_mm(one.envelope, other.envelope)
     if not (one.meshed or other.meshed):
         return envelopes_mm, True
-    if envelopes_mm >= enough_mm:
+    if envelopes_mm >= enough_mm and not _envelopes_overlap(one, other):
         return envelopes_mm, False
     # Mesh to mesh, fcl is exact. Mesh to primitive, it has the fault that `convex_gap_mm` mends.
     return max(envelopes_mm, fcl.distance(one.surface(), other.surface())), True
