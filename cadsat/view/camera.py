@@ -7,11 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cadsat.model.space import Array
+from cadsat.model.space import Array, Vec3
 
 # From here the columns of a square grid fall evenly between one another.
 AZIMUTH_DEG = -63.0
-ELEVATION_DEG = 22.0
+
+
+def elevation_deg(size_mm: Vec3) -> float:
+    """A tall satellite is best seen from the side, and a flat one from above."""
+    return float(np.interp(size_mm[2] / max(size_mm[:2]), (0.3, 1.2), (42, 22)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,9 +27,9 @@ class Camera:
     reach_mm: float  # nothing in the scene is further from the focus
 
     @classmethod
-    def framing(cls, points_mm: Array, room_px: tuple[int, int]) -> Camera:
+    def framing(cls, points_mm: Array, room_px: tuple[int, int], above_deg: float) -> Camera:
         """The camera whose picture holds all the points snugly, as large as the room allows."""
-        azimuth, elevation = np.radians([AZIMUTH_DEG, ELEVATION_DEG])
+        azimuth, elevation = np.radians([AZIMUTH_DEG, above_deg])
         right = np.array([-np.sin(azimuth), np.cos(azimuth), 0])
         toward = np.cos(elevation) * np.array([np.cos(azimuth), np.sin(azimuth), np.tan(elevation)])
         axes = np.array([right, np.cross(toward, right), toward])

@@ -87,9 +87,10 @@ def _data(satellite: Satellite, layouts: list[Verified], files: list[Path]) -> d
         "objectives": [_objective(key) for key in wording.objective_keys(satellite)],
         "mass": {"key": "mass_kg", "name": "Mass", "unit": "kg"},
         "layouts": entries,
+        "settings": asdict(tables.settings(chosen.search)),
         "convergence": _convergence(chosen),
         "warnings": warnings,
-        "inputs": [asdict(table) for table in tables.inputs(files)],
+        "inputs": asdict(tables.inputs(files)),
     }
 
 

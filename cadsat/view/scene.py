@@ -157,17 +157,19 @@ def _shape(geometry: Geometry) -> Shape:
     by_color = defaultdict(list)
     for mesh, color in zip(geometry.light_meshes, geometry.light_colors, strict=True):
         by_color[_hex(color) if color else None].append(mesh)
-    surfaces = (
-        Surface(*trimesh.util.append_faces([m.vertices for m in ms], [m.faces for m in ms]), color)
-        for color, ms in by_color.items()
-    )
+    surfaces = (_surface(meshes, color) for color, meshes in by_color.items())
     return Shape(tuple(surfaces), geometry.size_mm)
+
+
+def _surface(meshes: list[trimesh.Trimesh], color: str | None = None) -> Surface:
+    joined = trimesh.util.append_faces([m.vertices for m in meshes], [m.faces for m in meshes])
+    vertices_mm, triangles = map(np.array, joined)  # plain arrays unpickle without trimesh
+    return Surface(vertices_mm, triangles, color)
 
 
 @lru_cache(maxsize=4096)
 def _box(size_mm: Vec3) -> Shape:
-    mesh = trimesh.creation.box(size_mm)
-    return Shape((Surface(np.array(mesh.vertices), np.array(mesh.faces)),), size_mm)
+    return Shape((_surface([trimesh.creation.box(size_mm)]),), size_mm)
 
 
 @lru_cache(maxsize=4096)

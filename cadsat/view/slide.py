@@ -16,7 +16,7 @@ from cadsat.model.satellite import Satellite
 from cadsat.model.space import Array
 from cadsat.model.verification import Verification
 from cadsat.view import labels, wording
-from cadsat.view.camera import Camera
+from cadsat.view.camera import Camera, elevation_deg
 from cadsat.view.canvas import Canvas
 from cadsat.view.fonts import Fonts
 from cadsat.view.scene import CONE_COLOR, FAULT_COLOR, KEEP_OUT_COLOR, Item
@@ -26,7 +26,7 @@ AXIS_COLORS = ("#c2413a", "#2f8a4c", "#2d64c8")
 
 WIDTH, HEIGHT, MARGIN, PANEL_WIDTH = 1920, 1080, 48, 460
 TEXT_WIDTH = PANEL_WIDTH - 2 * MARGIN
-LABEL_WIDTH, LABEL_PITCH, LEADER_GAP = 250, 56, 56
+LABEL_PITCH, LEADER_GAP = 56, 56
 MOST_LEADERS = 32  # more parts than this get numbers and a key
 KEY_ROWS, KEY_COLUMNS = 48, 5
 
@@ -51,11 +51,16 @@ class Slide:
 
         self._keyed = len(self.named) > MOST_LEADERS
         self._key_columns = min(KEY_COLUMNS, math.ceil(len(self.named) / KEY_ROWS))
-        self._key_left = WIDTH - MARGIN / 2 - min(760, 100 + 140 * self._key_columns)
-        beside = MARGIN if self._keyed else LABEL_WIDTH + LEADER_GAP
+        self._key_text_size = 16 if self._key_columns == 1 else 14
+        names = (self.fonts.legible(item.name) for item in self.named)
+        longest = max((self._canvas.width(name, 22) for name in names), default=0)
+        key_width = self._key_columns * (60 + longest * self._key_text_size / 22)
+        self._key_left = WIDTH - MARGIN / 2 - np.clip(key_width, 220, 300 + 90 * self._key_columns)
+        beside = MARGIN / 2 if self._keyed else np.clip(longest, 150, 280) + LEADER_GAP + MARGIN / 2
         left, right = PANEL_WIDTH + beside, (self._key_left if self._keyed else WIDTH) - beside
         points_mm = np.concatenate([item.vertices_mm for item in items])
-        self.camera = Camera.framing(points_mm, (int(right - left), HEIGHT - 2 * MARGIN))
+        room_px = (int(right - left), HEIGHT - 2 * MARGIN)
+        self.camera = Camera.framing(points_mm, room_px, elevation_deg(satellite.envelope.size_mm))
         self._corner = np.subtract((left + right, HEIGHT), self.camera.size_px) / 2
 
     def draw(self, picture: NDArray[np.uint8], seen: NDArray[np.int32]) -> None:
@@ -86,7 +91,7 @@ class Slide:
             if not len(members):
                 continue
             x = self._corner[0] + half_width + side * (half_width + LEADER_GAP / 2)
-            room = (x - PANEL_WIDTH if side < 0 else WIDTH - x) - LEADER_GAP
+            room = (x - PANEL_WIDTH if side < 0 else WIDTH - x) - 40
             places = labels.in_column(anchors[members], x, MARGIN, HEIGHT - MARGIN, LABEL_PITCH)
             for index, (_, y) in zip(members, places, strict=True):
                 item, anchor = self.named[index], anchors[index]
@@ -123,7 +128,7 @@ class Slide:
         rows = math.ceil(len(listed) / self._key_columns)
         pitch = min(28, (HEIGHT - 2 * MARGIN - 24) / rows)
         width = (WIDTH - MARGIN / 2 - self._key_left) / self._key_columns
-        size = 16 if self._key_columns == 1 else 14
+        size = self._key_text_size
         for index, item in enumerate(listed):
             x, y = self._key_left + index // rows * width, MARGIN + index % rows * pitch
             ink = FAULT_COLOR if item.at_fault else INK if shown[index] else "#8591a0"

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from cadsat.model.parts import Component
 from cadsat.model.satellite import Satellite
 from cadsat.model.space import matrix3
-from cadsat.view import scene, wording
+from cadsat.view import camera, scene, wording
 from cadsat.view.scene import Item, Shape
 from cadsat.view.wording import listed, trimmed
 
@@ -29,6 +29,8 @@ class Staging:
     def shared(self) -> dict[str, Any]:
         return {
             "size_mm": self._satellite.envelope.size_mm,
+            "azimuth_deg": camera.AZIMUTH_DEG,
+            "elevation_deg": camera.elevation_deg(self._satellite.envelope.size_mm),
             "shapes": [_packed(shape) for shape in self._shapes],
             "rotations": [np.ravel(rotation).tolist() for rotation in self._rotations],
             "items": [self._described(item) for item in self._items.values()],

@@ -26,7 +26,8 @@ def main(job_path: str, pixels_path: str | None = None) -> None:
     plotter = pv.Plotter(off_screen=pixels_path is not None, lighting="none")
     plotter.set_background("white")
     for direction, strength in LIGHTS:
-        plotter.add_light(pv.Light(direction, intensity=strength, light_type="camera light"))
+        light = pv.Light(position=direction, intensity=strength, light_type="camera light")
+        plotter.add_light(light)
     line_scale = OVERSAMPLING if pixels_path else 1
     solids = _add_items(plotter, job, line_scale)
     plotter.camera_position = job["camera"]

@@ -9,9 +9,8 @@ from itertools import groupby
 from pathlib import Path
 from typing import Literal
 
-from cadsat import __version__
 from cadsat.exporters.assembly_table import steps
-from cadsat.model.layout import OBJECTIVE_LABELS, Layout, ObjectiveKey
+from cadsat.model.layout import OBJECTIVE_LABELS, Layout, ObjectiveKey, SearchRecord
 from cadsat.model.satellite import Satellite
 from cadsat.model.space import AXES, Matrix3
 from cadsat.model.verification import Margin, Verification
@@ -43,17 +42,14 @@ def chapters(
         "uncertainty": _uncertainty(verification),
         "modules": [_loads(satellite, verification)],
         "assembly": _assembly(satellite, layout, verification),
-        "search": [_search(layout), _bound(layout, verification)],
+        "bound": [_bound(layout, verification)],
     }
 
 
-def inputs(files: Iterable[Path]) -> list[Table]:
+def inputs(files: Iterable[Path]) -> Table:
     rows = [(file.name, _sha256(file)) for file in dict.fromkeys(files)]
     columns: list[Column] = [("File", "text"), ("SHA-256", "code")]
-    return [
-        Table("", columns, rows) if rows else Table("The satellite was built in code."),
-        Table(f"Verified and reported by cadsat {__version__}."),
-    ]
+    return Table("", columns, rows) if rows else Table("The satellite was built in code.")
 
 
 def _sha256(file: Path) -> str:
@@ -143,7 +139,7 @@ def _mass(satellite: Satellite, verification: Verification) -> list[Table]:
 
 def _uncertainty(verification: Verification) -> list[Table]:
     if not (sigmas := verification.uncertainty):
-        return [Table("The component table gives no uncertainties.")]
+        return []
     rows = [("Mass", f"{fixed(sigmas.mass_sigma_kg, 4)} kg")]
     rows += [
         (f"Centre of mass along {axis}", f"{fixed(sigma_mm, 3)} mm")
@@ -212,8 +208,8 @@ def _amount(key: ObjectiveKey, value: float) -> str:
     return f"{value:.6g} {OBJECTIVE_LABELS[key][1]}"
 
 
-def _search(layout: Layout) -> Table:
-    if not (search := layout.search):
+def settings(search: SearchRecord | None) -> Table:
+    if not search:
         return Table("The layout file records no search, so no seed and no convergence.")
     goal = OBJECTIVE_LABELS[search.minimize][0] if search.minimize else "A front of all objectives"
     rows = [("Method", search.method), ("Minimised", goal)]

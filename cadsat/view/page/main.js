@@ -23,6 +23,7 @@ function chooseLayout(index) {
   byId("findings").hidden = layout.valid;
   byId("findings").lastElementChild.replaceChildren(...layout.findings.map(({ message }) => html("li", {}, message)));
   byId("figures").replaceChildren(...[...report.objectives, report.mass].map(keyFigure));
+  byId("swatches").replaceChildren(...arrange(report, shapes, state).flatMap(swatch));
   byId("layout").value = index;
   front?.mark(index);
   pickPart(state.part);
@@ -39,11 +40,17 @@ function keyFigure({ key, name, unit }) {
   );
 }
 
+function swatch(placed) {
+  if (placed?.item.kind !== "component") return [];
+  const { item, index, look } = placed;
+  const color = html("i", { style: `background: ${look.color ?? item.color}` });
+  return [html("li", { onclick: () => pickPart(index) }, color, item.name)];
+}
+
 function pickPart(index) {
   state.part = index;
   byId("part").value = index ?? "";
-  const hint = html("p", { class: "muted" }, "Click a part in the view, or pick one here.");
-  byId("part-facts").replaceChildren(...(index === null ? [hint] : partFacts(report.items[index])));
+  byId("part-facts").replaceChildren(...(index === null ? [] : partFacts(report.items[index])));
   showViews();
 }
 
@@ -128,7 +135,11 @@ function setUpViews() {
   byId("mode-3d").onclick = () => setFlat(false);
   byId("mode-drawings").onclick = () => setFlat(true);
   byId("reset").onclick = () => viewer.reset();
-  addEventListener("beforeprint", showDrawings);
+  addEventListener("beforeprint", () => {
+    showDrawings();
+    viewer?.drawForPaper();
+  });
+  addEventListener("afterprint", () => viewer?.resize());
   if (!viewer) {
     byId("modes").hidden = true;
     byId("stage-help").textContent = "This browser has no WebGL, so these drawings stand in for the 3D view.";
@@ -138,7 +149,8 @@ function setUpViews() {
 
 byId("download").onclick = () => saveAs(state.layout.file_name, JSON.stringify(state.layout.file, null, 2) + "\n");
 byId("warnings").append(...report.warnings.map((text) => html("p", { class: "notice" }, text)));
-byId("input-tables").append(...report.inputs.map(tableOf));
+byId("input-files").append(tableOf(report.inputs));
+byId("settings").append(tableOf(report.settings));
 byId("convergence").append(...report.convergence.map(convergencePlot));
 setUpViews();
 setUpFront();

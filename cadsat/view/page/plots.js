@@ -117,9 +117,9 @@ function frontPlot(layouts, [across, up, shade], choose) {
 }
 
 function convergencePlot({ stage, objective, evaluations, best, mean, lower }) {
-  const title = `${stage}: best ${objective.name}${mean.length ? ", and the mean in grey" : ""}`;
+  const title = `${stage}: the best so far${mean.length ? ", and the mean in grey" : ""}`;
   const values = [...best, ...mean, ...(lower === null ? [] : [lower])];
-  const role = { role: "img", "aria-label": `${title}, from ${best[0]} to ${best.at(-1)}` };
+  const role = { role: "img", "aria-label": `${title}. ${objective.name} from ${best[0]} to ${best.at(-1)}` };
   const { x, y, plot } = axesFor(evaluations, values, "Evaluations", titled(objective), 210, role);
   const line = (kind, series) =>
     svg("path", { class: kind, d: through(series.map((value, i) => [x(evaluations[i]), y(value)])) });

@@ -1,8 +1,6 @@
 // The 3D view.
 "use strict";
 
-const HOME = { azimuth: -63, elevation: 22 };
-
 /** The view inside `stage`, or null where there is no WebGL. */
 function createViewer(stage, report, shapes, pick) {
   const canvas = html("canvas");
@@ -17,8 +15,8 @@ function createViewer(stage, report, shapes, pick) {
   const scene = new THREE.Scene();
   const camera = new THREE.OrthographicCamera();
   camera.up.set(0, 0, 1);
-  scene.add(camera, new THREE.AmbientLight(0xffffff, 0.5));
-  for (const [direction, strength] of [[[-0.5, 0.9, 0.6], 0.55], [[0.9, 0.1, 0.5], 0.22]]) {
+  scene.add(camera, new THREE.AmbientLight(0xffffff, 0.55));
+  for (const [direction, strength] of [[[-0.5, 0.8, 0.7], 0.55], [[0.9, 0.2, 0.5], 0.18]]) {
     const light = new THREE.DirectionalLight(0xffffff, strength);
     light.position.set(...direction);
     camera.add(light, light.target);
@@ -31,7 +29,8 @@ function createViewer(stage, report, shapes, pick) {
   let state, placed, bounds, width, height, waiting;
 
   function draw() {
-    waiting = false;
+    cancelAnimationFrame(waiting);
+    waiting = null;
     renderer.render(scene, camera);
     const project = (point) => {
       const { x, y } = point.clone().project(camera);
@@ -43,15 +42,14 @@ function createViewer(stage, report, shapes, pick) {
   }
 
   function drawSoon() {
-    if (width && !waiting) requestAnimationFrame(draw);
-    waiting = Boolean(width);
+    if (width) waiting ??= requestAnimationFrame(draw);
   }
 
   /** Keep the whole satellite in the picture, whichever way it is turned about z. */
   function frame() {
     if (!width) return;
     const size = bounds.getSize(new THREE.Vector3());
-    const [across, tilt] = [Math.hypot(size.x, size.y), THREE.MathUtils.degToRad(HOME.elevation)];
+    const [across, tilt] = [Math.hypot(size.x, size.y), THREE.MathUtils.degToRad(report.elevation_deg)];
     const tall = size.z * Math.cos(tilt) + across * Math.sin(tilt);
     const half = 0.54 * Math.max(tall, (across * height) / width);
     const [right, far] = [(half * width) / height, 4 * size.length()];
@@ -71,16 +69,21 @@ function createViewer(stage, report, shapes, pick) {
   function reset() {
     bounds.getCenter(controls.target);
     camera.zoom = 1;
-    lookFrom(HOME.azimuth, HOME.elevation);
+    lookFrom(report.azimuth_deg, report.elevation_deg);
   }
 
   function resize() {
     if (!stage.clientWidth || matchMedia("print").matches) return;
-    [width, height] = [stage.clientWidth, stage.clientHeight];
-    renderer.setPixelRatio(2); // sharp on paper too
+    drawAt([stage.clientWidth, stage.clientHeight], Math.min(devicePixelRatio, 2));
+  }
+
+  function drawAt(size, pixelRatio) {
+    [width, height] = size;
+    renderer.setPixelRatio(pixelRatio);
     renderer.setSize(width, height, false);
     overlay.setAttribute("viewBox", `0 0 ${width} ${height}`);
     frame();
+    draw(); // at once, because resizing has cleared the canvas
   }
 
   function partAt({ offsetX, offsetY }) {
@@ -126,7 +129,6 @@ function createViewer(stage, report, shapes, pick) {
     const before = bounds?.getCenter(new THREE.Vector3());
     bounds = boundsOf(placed);
     if (first) {
-      resize();
       reset();
       new ResizeObserver(resize).observe(stage);
       return;
@@ -136,7 +138,7 @@ function createViewer(stage, report, shapes, pick) {
     camera.position.add(shift);
     frame();
   }
-  return { show, reset };
+  return { show, reset, resize, drawForPaper: () => drawAt([480, 480], 2) };
 }
 
 function groupOf(surfaces, index) {
@@ -161,7 +163,10 @@ function paint(group, placed) {
   group.matrixWorldNeedsUpdate = true;
   group.userData.ink.color.set(look.edge_color);
   group.userData.skins.forEach(({ material }, index) => {
-    material.color.set(look.color ?? surfaces[index].color ?? item.color);
+    const color = look.color ?? surfaces[index].color ?? item.color;
+    const glass = look.opacity < 0.25; // which looks dirty when shaded
+    material.color.set(glass ? 0 : color);
+    material.emissive.set(glass ? color : 0);
     const opaque = look.opacity === 1;
     Object.assign(material, { opacity: look.opacity, transparent: !opaque, depthWrite: opaque });
   });
