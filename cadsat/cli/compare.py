@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import click
 
 from cadsat.cli import common
-from cadsat.cli.summary import shown, verdict
+from cadsat.cli.summary import shown
 
 if TYPE_CHECKING:
     from cadsat.model.verification import Verification
@@ -33,6 +33,7 @@ def command(paths: tuple[Path, ...], as_json: bool) -> None:
 
     from cadsat.verifier import verify
     from cadsat.verifier.comparison import compare
+    from cadsat.view.wording import verdict
 
     verifications = (verify(satellite, before), verify(satellite, after)) if satellite else None
     comparison = compare(before, after, verifications)

@@ -18,6 +18,7 @@ _DECIMALS = {"mm": 3, "kg": 6, "kg m²": 6, "deg": 1, "%": 1}  # anything else i
 def print_summary(verification: Verification) -> None:
     """The objectives, each module's load and the verdict."""
     from cadsat.model.layout import OBJECTIVE_LABELS
+    from cadsat.view.wording import verdict
 
     rows = [
         (label, shown(verification.objectives[key], unit), unit)
@@ -46,11 +47,6 @@ def print_summary(verification: Verification) -> None:
         holds = "holds" if uncertainty.holds_at_three_sigma else "does NOT hold"
         margin_mm = shown(min(each.margin for each in uncertainty.margins), "mm")
         click.echo(f"At three sigma the centre-of-mass rule {holds}: margin {margin_mm} mm.")
-
-
-def verdict(verification: Verification) -> str:
-    count = len(verification.findings)
-    return f"INVALID: {count} finding{'s' * (count > 1)}." if count else "Valid: every rule holds."
 
 
 def shown(value: float, unit: str) -> str:

@@ -21,7 +21,7 @@ def test_a_valid_layout_with_its_margins(paper):
     assert result.exit_code == 0
     assert "occupancy u6 75.8 <= 80.0 4.2 % ok" in lines
     assert "MOI 0.294893 kg m²" in lines
-    assert lines[-1] == "Valid: every rule holds."
+    assert lines[-1] == "Valid: every rule holds"
 
 
 def test_an_invalid_layout_as_json(paper):
