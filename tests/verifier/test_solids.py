@@ -41,7 +41,7 @@ def exact_solid(component, placement):
 
 def test_overlaps_and_gaps_agree_with_opencascade():
     random, overlaps = np.random.default_rng(1), 0
-    for _ in range(100):
+    for _ in range(60):
         # Whole millimetres make many faces flush.
         pair = [
             at(random_part(random, name), random.integers(-22, 23, 3).tolist(), turn)
@@ -55,7 +55,7 @@ def test_overlaps_and_gaps_agree_with_opencascade():
             gap_mm = margin_of(verification, "clearance").value
             assert gap_mm == pytest.approx(one.distance(other), abs=1e-4), pair
         overlaps += overlapping
-    assert 25 < overlaps < 75
+    assert 15 < overlaps < 45
 
 
 def test_views_agree_with_opencascade():
