@@ -17,7 +17,7 @@ from cadsat.files.table_headers import CENTER, MOMENTS, PRODUCTS, SIZES, UNIT_OP
 from cadsat.files.table_masses import Line, Masses
 from cadsat.files.table_notes import doubts, how_read
 from cadsat.files.table_options import TableOptions, add, setting
-from cadsat.files.table_rows import Kind, Reading, kind_of, matches
+from cadsat.files.table_rows import Kind, Reading, classify, matches
 from cadsat.files.table_sheets import Row
 from cadsat.model.errors import InputError, did_you_mean
 from cadsat.model.parts import Component, SpreadMass
@@ -55,15 +55,16 @@ def read_table(
     where = f'{path}, sheet "{sheet.name}"' if sheet.name else str(path)
     body = table_body(where, sheet, header, options, warnings)
     columns = Columns(header, body, options, modules)
-    numeric = [column.index for column in columns.all if column.field in _NUMERIC]
-    marks = frozenset(decimal_marks(row[index] for row in body for index in numeric))
-    reading = Reading(columns, options, Numbers(options.decimal, marks, sheet.separator == ","))
     if not (columns["name"] and columns["mass"]):
         refuse(columns.problems, f"{where}, row {header.rows[0].number}")
-    rows = [(row, kind_of(row, header, reading)) for row in body]
+    numeric = [column.index for column in columns.all if column.field in _NUMERIC]
+    marks = frozenset(decimal_marks(row[index] for row in body for index in numeric))
+    reading = Reading(columns, options, Numbers(options.decimal, marks, sheet.separator))
+    rows = classify(body, header, reading)
     _check_counts(where, rows)
 
-    masses = Masses(reading, rows)
+    masses = _read_masses(reading, rows)
+    reading, rows = masses.reading, masses.rows
     _check_rows(reading, rows, header if sheet.separator else None)
     with_model = [line.row for line in masses.lines if reading.has(line.row, "model")]
     models.prefetch(reading.cell(row, "model").text for row in with_model)
@@ -97,6 +98,22 @@ def read_table(
         totals=tuple(masses.totals),
         warnings=tuple(f"{where}: {warning}" for warning in warnings),
     )
+
+
+def _read_masses(reading: Reading, rows: Sequence[tuple[Row, Kind]]) -> Masses:
+    """If 1.250 may be either number, a total that adds up in one reading alone decides."""
+    masses, numbers = Masses(reading, rows), reading.numbers
+    if not reading.problems or numbers.declared or numbers.seen or numbers.separator == ",":
+        return masses
+    readings = (
+        Reading(
+            reading.columns, reading.options, replace(numbers, seen=frozenset(mark), assumed=[])
+        )
+        for mark in ".,"
+    )
+    tried = [Masses(other, rows) for other in readings]
+    sound = [other for other in tried if other.confirmed and not other.reading.problems]
+    return sound[0] if len(sound) == 1 else masses
 
 
 def _check_counts(where: str, rows: Sequence[tuple[Row, Kind]]) -> None:
@@ -160,7 +177,7 @@ def _items(
             mass_kg, sigma_kg = line.quantity * (piece_kg or 0.0), line.quantity * sigma_kg
             spread.append(SpreadMass(label, float(f"{mass_kg:.12g}"), mass_sigma_kg=sigma_kg))
         elif not sized:
-            sizeless.append(line)
+            sizeless += [line] if masses.is_stated(row) else []
         elif component := read_component(reading, row, piece_kg or 0.0, modules, models):
             component = replace(component, mass_sigma_kg=sigma_kg)
             if piece_kg is None:  # nothing to judge the inertia by
@@ -187,6 +204,8 @@ def _sizeless_problems(reading: Reading, masses: Masses, sizeless: Sequence[Line
     if masses.ways:
         total_kg = sum((masses.piece_kg(line) or 0) * line.quantity for line in masses.lines)
         summary += f" of {total_kg:.6g} kg in all"
+    if not any(reading.columns[field] for field in (*SIZES, "model")):
+        summary += ", no column of sizes"
     verb = "lacks" if len(sizeless) == 1 else "lack"
     rows = "".join(f"\n    {reading.label(line.row)}" for line in sizeless)
     return [

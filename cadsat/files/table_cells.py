@@ -6,8 +6,9 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import lru_cache
 from typing import NamedTuple
 
 from cadsat.files.table_options import add
@@ -75,13 +76,20 @@ class Scale:
     question: str = ""  # asked when neither has one
 
 
+@lru_cache(maxsize=4096)
 def plain(text: str) -> str:
     """Lower-case text without remarks such as "(TBC)", "~" or "± 5"."""
     text = re.sub("[⁰¹²³⁴-⁹]+$", "", text)  # footnote marks, which would turn into digits
     text = unicodedata.normalize("NFKC", text).casefold().replace("−", "-").replace("×", "x")
     text = re.sub(r'^="(.*)"$', r"\1", text)
-    bare = _REMARK.sub(lambda note: f" {note[1]}" if note[1] in UNIT_SPELLED else "", text)
+    bare = _REMARK.sub(_unit_in_remark, text)
     return " ".join(_HEDGE.sub("", bare).split()) or text
+
+
+def _unit_in_remark(remark: re.Match[str]) -> str:
+    words = re.findall(r"\w+|%", remark[1] or "")
+    units = [word for word in words if UNIT_SPELLED.get(word, "pieces") != "pieces"]
+    return " " + " ".join(unit for unit in units if unit != "in" or words == ["in"])
 
 
 def is_blank(text: str) -> bool:
@@ -125,7 +133,8 @@ class Numbers:
 
     declared: str | None  # the decimal mark, if the user gave it
     seen: frozenset[str]  # the decimal marks that its plain numbers show
-    point_likely: bool  # those who write decimal commas do not separate cells with commas
+    separator: str  # of its cells; empty in a workbook
+    assumed: list[Decimal] = field(default_factory=list)  # numbers read by custom alone
 
     def amount(self, cell: Cell, scale: Scale) -> Amount:
         return self._amount(plain(cell.text), cell, scale)
@@ -184,8 +193,13 @@ class Numbers:
                 return readings[smaller]
         elif len(self.seen) == 1:
             return readings[next(iter(self.seen))]
-        elif not self.seen and self.point_likely:
-            return readings["."]
+        elif not self.seen:
+            # Those who write decimal commas separate cells with semicolons, never with commas.
+            customary = "," if self.separator == ";" else "."
+            if self.separator != "," and customary != smaller:
+                self.assumed.append(readings[customary])
+            if self.separator == "," or customary != smaller:
+                return readings[customary]
         raise OpenQuestionError(
             f"may be {readings['.']} or {readings[',']}. To say which is the decimal mark, "
             + add("decimal", ".", ",")

@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from cadsat.files.table_cells import UNIT_SPELLED, is_amount, is_blank, plain
-from cadsat.files.table_headers import FIELDS, SIZES, Meaning, is_mass_word, read_header
+from cadsat.files.table_headers import FIELDS, SIZES, Meaning, read_header, read_loosely
 from cadsat.files.table_options import KG_PER, MM_PER, TableOptions, add, setting
 from cadsat.files.table_sheets import Row
 from cadsat.model.errors import did_you_mean
@@ -28,6 +28,7 @@ _RULE_CELLS = {"face": "[+-][xyz]", "axis": "[xyz]", "rotate": "yaw|any", "model
 # Ordinary headers that are one slip away from one of ours.
 _NOT_SLIPS = {"mode", "modes", "rate", "share", "quality", "state", "note", "date", "time", "race"}
 _NOT_SLIPS |= {"side", "site", "main", "origin", "modelno", "modelname", "modelid", "parameter"}
+_NOT_SLIPS |= {"phase", "space", "class"}
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,12 @@ class Header:
         known = [column for column in self.columns if column.field]
         return len(self.fields) + sum(column.meaning.unit is not None for column in known)
 
+    @property
+    def likeness(self) -> tuple[int, int]:
+        """For ranking rows of which none is a complete header."""
+        loose = {read_loosely(column.header).field for column in self.columns} - {None}
+        return self.score + len(loose), -len(self.rows)
+
 
 def header_of(rows: Sequence[Row], options: TableOptions) -> Header:
     """One or two rows read as a header."""
@@ -101,7 +108,7 @@ def find_headers(rows: Sequence[Row], options: TableOptions) -> Iterator[Header]
     nearest, found, start = None, False, 0
     while start < len(rows):
         here = starting_at(start)
-        nearest = max(filter(None, (nearest, *here)), key=lambda header: header.score)
+        nearest = max(filter(None, (nearest, *here)), key=lambda header: header.likeness)
         if any(header.complete for header in here):
             complete = [header for header in here + starting_at(start + 1) if header.complete]
             best = max(complete, key=lambda header: (header.score, -len(header.rows)))
@@ -132,8 +139,8 @@ class Columns:
         self.all = [self._by_cells(column) for column in header.columns]
         self._settle_name()
         self._settle_sides()
+        self._settle_unfamiliar()
         self._settle_repeats()
-        self._find_mass()
         self._check_settings()
         self._check_unread()
 
@@ -174,9 +181,12 @@ class Columns:
 
         names = self.of("name") or self.of("modules")
         if not names:
-            headers = [column.header for column in self.all if column.header and not column.field]
-            fix = add("columns.name", headers[0] if headers else "HEADER")
-            self.problems.append(f'no column holds names. Call it "name", or {fix}')
+            wordy = [c for c in self.all if not c.field and not unlikeliness(c)[0]]
+            if wordy and wordy[0].index <= 1 and not self._mistaken_for(wordy[0]):
+                self._assume(wordy[0].holding("name"))
+            else:
+                fix = add("columns.name", wordy[0].header if wordy else "HEADER")
+                self.problems.append(f'no column holds names. Call it "name", or {fix}')
             return
         best = min(names, key=unlikeliness)
         self._set(None, *(c for c in names if c.header != best.header))
@@ -221,17 +231,29 @@ class Columns:
                 both = " and ".join(f'"{header}"' for header in headers)
                 self.problems.append(f"columns {both} each give the {field}. {fix}")
 
-    def _find_mass(self) -> None:
-        if self["mass"]:
-            return
-        unread = [column for column in self.all if column.header and not column.field]
-        likely = [
-            column.header
-            for column in unread
-            if column.meaning.unit in KG_PER or any(map(is_mass_word, column.meaning.words))
-        ]
-        fix = add("columns.mass", *(likely or ["HEADER"]))
-        self.problems.append(f'no column holds masses. Call it "mass_kg" or "Mass (g)", or {fix}')
+    def _settle_unfamiliar(self) -> None:
+        """Where masses or sizes are missing, take the only columns that can hold them."""
+        unread = [c for c in self.all if not c.field and c.header.casefold() not in self._chosen]
+        loose = [replace(column, meaning=read_loosely(column.header)) for column in unread]
+        for fields in (("mass",), SIZES):
+            likely = [column for column in loose if column.field in fields]
+            if any(self[field] for field in fields):
+                continue
+            if len({column.field for column in likely}) < len(likely):
+                likely = []
+            for column in likely:
+                self._assume(column)
+        if not self["mass"]:
+            likely = [c for c in loose if c.field == "mass" or c.meaning.unit in KG_PER]
+            fix = add("columns.mass", *([column.header for column in likely] or ["HEADER"]))
+            self.problems.append(f'no column holds masses. Call it "mass_kg", or {fix}')
+
+    def _assume(self, column: Column) -> None:
+        self.all[column.index] = column
+        self.warnings.append(
+            f'column "{column.header}" was read as the {column.field}. If that is right, '
+            + add(f"columns.{column.field}", column.header)
+        )
 
     def _check_settings(self) -> None:
         headers = [column.header for column in self.all]

@@ -60,7 +60,9 @@ def mass_sigma_kg(reading: Reading, row: Row, piece_kg: float, pieces_in_mass: i
         return 0.0
     per_unit = {unit: kg / pieces_in_mass for unit, kg in KG_PER.items()} | {"%": piece_kg / 100}
     unit = column.meaning.unit or reading.options.mass_unit
-    return reading.amount(row, column, Scale(per_unit, unit, add("mass_unit", "g", "kg"))) or 0.0
+    return (
+        reading.amount(row, column, Scale(per_unit, unit, add("mass_unit", "g", "kg", "lb"))) or 0.0
+    )
 
 
 def _choice(reading: Reading, row: Row, field: str, choices: Iterable[Word]) -> Word | None:
@@ -81,6 +83,8 @@ def _choice(reading: Reading, row: Row, field: str, choices: Iterable[Word]) -> 
 
 
 def _modules(cell: Cell, known: Collection[str]) -> tuple[str, ...]:
+    if cell.text.casefold() in ("all", "any") and cell.text not in known:
+        return ()
     pieces = (piece.strip() for piece in re.split("[,;]", cell.text))
     names = [name for piece in pieces for name in ([piece] if piece in known else piece.split())]
     for name in names:

@@ -43,12 +43,12 @@ def find_table(path: Path, options: TableOptions, warnings: list[str]) -> tuple[
                 f"other sheets hold tables too, and were not read: {', '.join(others)}. "
                 f"If that is right, {add('sheet', best[0][0].name)}"
             )
-    if not any(header.fields for _, header, _ in best):
+    if not any(header.likeness[0] for _, header, _ in best):
         raise InputError(
             f"{path}: found no header row. Start the table with one such as "
             "name,length_mm,width_mm,height_mm,mass_kg"
         )
-    sheet, header, topmost = max(best, key=lambda entry: entry[1].score)
+    sheet, header, topmost = max(best, key=lambda entry: entry[1].likeness)
     if topmost is not header:
         warnings.append(f"the table at row {topmost.rows[0].number} has no sizes and was not read.")
     return sheet, header

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from cadsat.files.table_cells import UNIT_SPELLED
@@ -40,7 +40,7 @@ _HEADERS = {
     "|komponente|bauteil|bezeichnung|componente|nombre|nome|名称|部件|наименование"
     "|unit|assembly|product|id|part number|subsystem|system",
     "shape": "shape|structure|geometry|form|type|shape type|forme|forma|形状",
-    "size": f"{_SIZE_WORDS}|bounding box|maße|taille",
+    "size": f"{_SIZE_WORDS}|bounding box|taille",
     "length": "length|l|len|lange|laenge|longueur|largo|长|长度|длина|length diameter"
     f"|diameter length|length dia|l d|l ø|lx|dx|{_on_axis(f'{_SIZE_WORDS}|length', 'x')}",
     "width": "width|w|wid|breadth|breite|largeur|ancho|宽|宽度|ширина|ly|dy"
@@ -119,8 +119,14 @@ class Meaning:
     words: tuple[str, ...] = ()
 
 
-def is_mass_word(word: str) -> bool:
-    return word in _MASS
+def read_loosely(header: str) -> Meaning:
+    """A header by its familiar words alone, such as "Stowed height" or "Flight mass"."""
+    meaning = read_header(header)
+    if _MASS & set(meaning.words):
+        return _mass_header([w for w in meaning.words if w in _MASS_VOCABULARY], meaning.unit)
+    fields = {read_header(word).field for word in meaning.words if len(word) > 2} & set(SIZES)
+    fields = fields - {"size"} or fields
+    return replace(meaning, field=fields.pop()) if len(fields) == 1 else meaning
 
 
 @lru_cache(maxsize=4096)
@@ -141,8 +147,11 @@ def read_header(header: str) -> Meaning:
     elif field is None and words and words[0] in _SIZE_WORDS.split("|"):
         field, rank = _FIELD_OF.get("".join(words[1:]), (None, 0))  # "Dimensions" above "L"
         field = field if field in (*SIDES, "d", "depth", "thickness") else None
+    parts = [_FIELD_OF.get(word, (None, 0)) for word in words]
+    if field is None and {field for field, _ in parts} == {"name"}:  # "Item / Component"
+        field, rank = "name", min(rank for _, rank in parts)
     if (field == "name" and unit) or field is None:
-        return _mass_header(words, unit)
+        return replace(_mass_header(words, unit), order=order)
     return Meaning(field, unit, rank, order=order, words=tuple(words))
 
 

@@ -48,9 +48,12 @@ class Masses:
         self.columns = sorted(reading.columns.of("mass"), key=self._unsuitability)
         self.main = self.columns[0]
         self._all = [self._line(row, kind) for row, kind in rows]
+        self._find_unlabelled_sums()
+        self.rows = [(line.row, line.kind) for line in self._all]
         self.lines = [line for line in self._all if line.kind == "component"]
         self.ways: dict[int, Way] = {}
         self.reason = ""  # why the main column is per piece or per line
+        self.confirmed = False  # by a total
         self.totals: list[str] = []  # how each total row came out
         if not reading.problems:
             self._settle()
@@ -69,6 +72,9 @@ class Masses:
             return None
         mass_kg = bare_kg * (1 + line.margin * self.adds_margin)
         return mass_kg if line.quantity == 1 and not line.margin else float(f"{mass_kg:.14g}")
+
+    def is_stated(self, row: Row) -> bool:
+        return not all(lacks_value(row[column.index].text) for column in self.columns)
 
     def scale(self, row: Row, column: Column) -> Scale:
         unit = self.reading.unit(row, column, "mass_unit")
@@ -127,6 +133,33 @@ class Masses:
         if margin < 0:
             reading.problem(line.row, "the margin must not be negative.")
         return max(margin, 0.0)
+
+    def _find_unlabelled_sums(self) -> None:
+        """A heading may carry its section's sum, and a last line the whole, without saying so."""
+        reading, found = self.reading, []
+
+        def is_part(line: Line) -> bool:
+            return line.kind == "component" and reading.has_size(line.row)
+
+        for at, line in enumerate(self._all):
+            name = reading.name(line.row)
+            if line.kind != "component" or is_part(line) or name in reading.options.spread:
+                continue
+            runs = [list(itertools.takewhile(is_part, self._all[at + 1 :]))]
+            if not name:
+                runs.append(list(itertools.takewhile(is_part, self._all[:at][::-1])))
+                runs.append(
+                    [n for n in self._all[:at] if n.kind == "component" and reading.name(n.row)]
+                )
+            found += [(line, len(run)) for run in runs if _is_sum(line, run)]
+        # One row with the mass of the next proves nothing, unless other sections are so too.
+        if any(count > 1 for _, count in found):
+            for line in {id(line): line for line, _ in found}.values():
+                line.kind = "subtotal"
+                reading.warnings.append(
+                    f"{reading.label(line.row)} has no size and is the sum of the rows beside it, "
+                    "so it was taken as a subtotal."
+                )
 
     def _settle(self) -> None:
         reading, main = self.reading, self.main
@@ -246,12 +279,13 @@ class Masses:
     def _check_totals(self) -> None:
         reading = self.reading
         for total in self._totals() if reading.options.check_total else ():
-            place, pairs = f"row {total.row.number}", list(self._sums(total, self.ways))
+            place, pairs = reading.label(total.row), list(self._sums(total, self.ways))
             if not pairs:
                 if not all(is_blank(total.row[column.index].text) for column in self.columns):
                     reading.warnings.append(f"{place}: the total is no number, and is not checked.")
                 continue
             stated, summed = min(pairs, key=lambda pair: abs(pair[0].value - pair[1].value))
+            self.confirmed |= _rounds_to(stated, summed)
             said = f"the total says {stated.value:.6g} kg"
             if _equal(stated, summed):
                 self.totals.append(f"{place}: {said}, and the rows agree")
@@ -260,7 +294,7 @@ class Masses:
             self.totals.append(gap)
             with_margin = row_words(total.row) & {"margin", "contingency", "mev", "wet"}
             if _rounds_to(stated, summed) or with_margin or total.kind == "subtotal":
-                reading.warnings.append(f"{gap}. The rows were used.")
+                reading.warnings.append(f"{gap}. The rows were counted, and this one was not.")
             else:
                 lines = setting("mass_per", "piece", "line") + " if the masses are misread, or "
                 fix = lines if any(line.quantity > 1 for line in self.lines) else ""
@@ -278,6 +312,18 @@ def _term(line: Line, sources: Sequence[tuple[int, Way]], margined: bool) -> Amo
             ratio = line.factor(Way("line", margined)) / line.factor(way)
             return Amount(amount.value * ratio, amount.step * ratio)
     return Amount(0, 0)
+
+
+def _is_sum(total: Line, run: Sequence[Line]) -> bool:
+    return any(
+        stated.value > 0 and _equal(stated, Amount(sum(terms), 0))
+        for index, stated in total.masses.items()
+        for masses in [[line.masses.get(index, Amount(0, 0)).value for line in run]]
+        for terms in (
+            masses,
+            [mass * line.quantity for mass, line in zip(masses, run, strict=True)],
+        )
+    )
 
 
 def _agree(one: float, other: float, steps: float, at_most: float) -> bool:

@@ -52,6 +52,9 @@ def doubts(
         [row for row in listed if row in unplaced and any(reading.has(row, f) for f in placing)],
         "spread evenly, so rules, centre of mass and inertia are not used",
     )
+    if assumed := reading.numbers.assumed:
+        fix = add("decimal", "," if reading.numbers.separator == ";" else ".")
+        found.append(f"{assumed[0]} was read with a thousands separator. If that is right, {fix}")
     dense = [c.name for c in components if c.mass_kg > _ABSURD_KG_PER_MM3 * math.prod(c.size_mm)]
     if dense:
         found.append(f"far denser than any metal, so check the units: {_some(dense)}.")

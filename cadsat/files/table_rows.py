@@ -117,7 +117,19 @@ def row_words(row: Row) -> set[str]:
     return {word for text in row.texts for word in _words(text)}
 
 
-def kind_of(row: Row, header: Header, reading: Reading) -> Kind:
+def classify(body: Sequence[Row], header: Header, reading: Reading) -> list[tuple[Row, Kind]]:
+    kinds = [_kind(row, header, reading) for row in body]
+    ends = [at for at, kind in enumerate(kinds) if kind == "total" and "component" in kinds[:at]]
+    for at in range(ends[-1] + 1, len(body)) if ends else ():  # footnotes may reach any column
+        figures = any(
+            is_amount(text) or re.search(r"\d ?[x×] ?\d", text) for text in body[at].texts
+        )
+        if kinds[at] in ("component", "heading") and not figures:
+            kinds[at] = "remark"
+    return list(zip(body, kinds, strict=True))
+
+
+def _kind(row: Row, header: Header, reading: Reading) -> Kind:
     masses = [row[column.index].text for column in reading.columns.of("mass")]
     has_mass = not all(map(is_blank, masses))
     name = reading.name(row)
@@ -136,7 +148,8 @@ def kind_of(row: Row, header: Header, reading: Reading) -> Kind:
     if has_mass or reading.has_size(row):
         return "component"
     # A name with other facts beside it is a component that lacks its mass.
-    others = [text for text in row.texts if text != name and not re.fullmatch(r"[\d.]+", text)]
+    others = [cell for cell in row.cells if not cell.merged and cell.text not in ("", name)]
+    others = [cell for cell in others if not re.fullmatch(r"[\d.]+", cell.text)]  # numbering
     if name and (others or reading.has(row, "quantity")):
         return "component"
     return "heading"
@@ -154,6 +167,9 @@ def _repeats(row: Row, header: Header, reading: Reading) -> bool:
     def said(row: Row) -> list[str]:
         return [row[index].text.casefold() for index in indexes]
 
+    units = [UNIT_SPELLED.get(plain(text.strip("()[]"))) for text in said(row)]
+    if all(units) and units == [reading.columns.all[index].meaning.unit for index in indexes]:
+        return True
     return any(
         row.texts == line.texts or (any(said(row)) and said(row) == said(line))
         for line in header.rows
@@ -162,25 +178,26 @@ def _repeats(row: Row, header: Header, reading: Reading) -> bool:
 
 def _sum_kind(row: Row, reading: Reading) -> Kind | None:
     """A total's label may stand in any column, but "Total dose sensor" is a component."""
-    name, sized = reading.name(row), reading.has_size(row)
-    sides = sum(reading.has(row, field) for field in SIZES)
-    if sides > 1 or reading.has(row, "size") or reading.has(row, "model"):
-        return None
+    name = reading.name(row)
+    # A total may sum the sizes too, so a size rules out only the weaker signs.
+    sized = bool(name) and any(re.search(r"\d", reading.cell(row, f).text) for f in SIZES)
+    sized = sized or "." in reading.cell(row, "model").text
     for text in row.texts:
         words = _words(text)
         have = set(words)
         rest = have - _TOTAL - _SUBTOTAL - _SUMMARY - _AROUND
         is_label = text == name or not name
-        if not is_label and (
-            rest or sized or (reading.has(row, "quantity") and len(row.texts) > 4)
-        ):
+        if not is_label and (rest or sized):
             continue
         if have & _SUBTOTAL:
             return "subtotal"
         if have & _TOTAL and not rest:
             return "total" if is_label else "subtotal"
-        if "total" in have and (not name or words[-1] == "total" or len(rest) == 1):
+        if "total" in have and (words[-1] == "total" or not name or (len(rest) == 1 and not sized)):
             return "subtotal"
-        if is_label and have & _SUMMARY and not rest and not sized:
-            return "summary"
+        if is_label and not rest and not sized:
+            if have & _SUMMARY:
+                return "summary"
+            if "mass" in have:  # "Dry mass"
+                return "subtotal"
     return None

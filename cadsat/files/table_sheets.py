@@ -127,11 +127,14 @@ def _text(path: Path, data: bytes, encoding: str | None) -> list[Sheet]:
 
 def _split(path: Path, text: str, separator: str) -> Iterator[Row]:
     records = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    # A stray quotation mark swallows whole rows, which nobody would miss.
-    mark = re.escape(separator)
-    swallowed_row = re.compile(rf"\n[^\n]*{mark}[\d.]+{mark}[\d.]+|\n[^\n]*{mark}\d[\d.]* ?\w*$")
     for number, record in enumerate(records, 1):
-        if any(swallowed_row.search(cell[:MAX_CELL_CHARACTERS]) for cell in record):
+        # A stray quotation mark swallows whole rows, which nobody would miss.
+        inner_lines = (line for cell in record for line in cell.split("\n")[1:])
+        if any(
+            line.count(separator) >= max(2, len(record) - 2)
+            and any(cell[:1].isdigit() for cell in line.split(separator))
+            for line in inner_lines
+        ):
             raise InputError(f"{path}: row {number} opens a quotation mark and does not close it.")
         if any(record[MAX_COLUMNS:]):
             raise _too_large(path)

@@ -25,12 +25,13 @@ _SIGNS = "°±×µ²·–—‘’“”…•€£©®™§\xa0"
 # For each code page, what text looks like when it has been read in another one.
 _WESTERN_GARBLE = (
     f"[^\0-\x7f{_LATIN}{_SIGNS}]|[À-ÖØ-öø-ÿ]{{3}}|[a-zà-ÿ][À-ÖÙ-Ý]|[À-ÖÙ-Ý][À-ÖÙ-öù-ÿ]"
+    "|[A-Z][À-ÖÙ-Ý][a-z]"
 )
 _GARBLE = {
     "cp1252": _WESTERN_GARBLE,
     "mac_roman": _WESTERN_GARBLE,
     "cp850": _WESTERN_GARBLE,
-    "cp1251": f"[^\0-\x7fА-яЁё№{_SIGNS}]|[a-zA-Z][А-я]|[А-я][a-zA-Z]|[а-я][А-Я]",
+    "cp1251": f"[^\0-\x7fА-яЁё№{_SIGNS}]|[a-zA-Z][А-я]|[А-я][a-zA-Z]|[а-я][А-Я]|[А-Я]{{2}}[а-я]",
     "gb2312": "[^\0-\x7f\u3000-\u303f\u4e00-\u9fff\uff01-\uff5eà-üΦφ×°±]",
     "cp932": "[^\0-\x7f\u3000-\u30ff\u4e00-\u9fff\uff01-\uff5eΦφ×°±]|[a-z][\u4e00-\u9fff][a-z]",
     "euc_kr": "[^\0-\x7f\uac00-\ud7a3ØΦφ×°±]",
