@@ -64,9 +64,10 @@ def battery_pack(
 
 
 def reaction_wheel(diameter_mm: float = 50.0, height_mm: float = 26.0) -> cq.Assembly:
-    """A spoked flywheel on its motor, over a square base."""
+    """A spoked flywheel on its motor, over a cross-shaped base."""
     base_mm, rim_mm, motor_mm = 0.12 * height_mm, 0.42 * height_mm, 0.36 * diameter_mm
-    base = _box(diameter_mm, diameter_mm, base_mm).edges("|Z").chamfer(0.08 * diameter_mm)
+    arm_mm = 0.2 * diameter_mm
+    base = _box(diameter_mm, arm_mm, base_mm).union(_box(arm_mm, diameter_mm, base_mm))
     web_mm = 0.1 * height_mm
     motor = _disc(motor_mm, 0.9 * height_mm - base_mm - web_mm, (0, 0, base_mm))
     rim = _tube(0.96 * diameter_mm, 0.74 * diameter_mm, rim_mm, 0.9 * height_mm - rim_mm)
@@ -136,7 +137,7 @@ def solar_panel(columns: int = 2, rows: int = 8) -> cq.Assembly:
     return _assembly((_ALUMINIUM, [board.translate((0, 0, 0.3))]), (_CELL, cells))
 
 
-def antenna_deck(side_mm: float = 80.0, whip_mm: float = 160.0) -> cq.Assembly:
+def antenna_deck(side_mm: float = 96.0, whip_mm: float = 160.0) -> cq.Assembly:
     """An S-band patch on a plate, with a deployed whip rising from each corner."""
     plate = _box(side_mm, side_mm, 3).edges("|Z").chamfer(0.08 * side_mm)
     patch = _box(0.5 * side_mm, 0.5 * side_mm, 1.5, (0, 0, 3)).edges("|Z").chamfer(0.08 * side_mm)

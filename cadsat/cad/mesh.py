@@ -118,9 +118,9 @@ class Mesh:
         keys, edge = np.unique(
             np.minimum(start, end) * count + np.maximum(start, end), return_inverse=True
         )
-        surplus = np.bincount(edge, np.sign(end - start)).astype(int)
+        surplus: Indices = np.bincount(edge, np.sign(end - start)).astype(np.int64)
         pairs = np.column_stack(np.divmod(keys, count))
-        return np.repeat(np.where(surplus[:, None] > 0, pairs, pairs[:, ::-1]), abs(surplus), 0)
+        return np.repeat(np.where(surplus[:, None] > 0, pairs, pairs[:, ::-1]), np.abs(surplus), 0)
 
     def capped(self) -> Mesh:
         """With a fan of triangles, after its own, over each hole."""

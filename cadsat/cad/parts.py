@@ -47,7 +47,7 @@ def load_model(
     scale = _scale_of(path, unit)
     found = survey(path, rotation_deg, scale)
     origin_mm = found.bounds.mean(axis=0)
-    size_mm = np.maximum(np.ptp(found.bounds, axis=0).round(9), _THINNEST_MM)
+    size_mm = np.maximum(np.ptp(found.bounds, axis=0).round(6), _THINNEST_MM)
     of_envelope = solid_box(1 / M2_PER_MM2, size_mm).inertia_tensor_kg_m2
     return PartModel(
         path=path.absolute(),
@@ -96,7 +96,7 @@ def describe(model: PartModel) -> dict[str, Any]:
     facts: dict[str, Any] = {"unit": found.unit or None, "solids": found.solids}
     if not (found.unit and found.closed):
         facts["watertight"] = found.closed
-    facts["size_mm"] = vec3(np.ptp(found.bounds, axis=0).round(9))
+    facts["size_mm"] = vec3(np.ptp(found.bounds, axis=0).round(6))
     if found.closed:
         facts["volume_mm3"] = found.volume
         facts["center_of_volume_mm"] = vec3(found.center + model.origin_mm)

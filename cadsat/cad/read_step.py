@@ -15,7 +15,7 @@ from OCP.BRepBndLib import BRepBndLib
 from OCP.BRepGProp import BRepGProp
 from OCP.GeomAbs import GeomAbs_Plane
 from OCP.GProp import GProp_GProps
-from OCP.TopAbs import TopAbs_FACE, TopAbs_SHELL, TopAbs_SOLID
+from OCP.TopAbs import TopAbs_EDGE, TopAbs_FACE, TopAbs_SHELL, TopAbs_SOLID
 from OCP.TopLoc import TopLoc_Location
 from OCP.TopoDS import TopoDS, TopoDS_Face, TopoDS_Shape
 
@@ -32,7 +32,7 @@ _ANGLE_RAD = 0.2
 _SLACK = 3  # deflections: the mesher takes its tolerance as an aim, not as a promise
 _AGREEMENT = 2e-4  # sought between the mesh's inertia and the exact one
 _MOST_REFINEMENTS = 3
-_REFINE_BELOW_TRIANGLES = 300_000
+_REFINE_PART_BELOW, _REFINE_SOLID_BELOW = 300_000, 30_000  # triangles; meshing more is slow
 _SOUND = 0.05  # a solid whose mesh and exact volume differ by more is not to be trusted
 _NEGLIGIBLE = 0.05  # of the solids' volume: the room that loose surfaces may span
 
@@ -44,9 +44,7 @@ class _Body:
         box, measures = Bnd_Box(), GProp_GProps()
         BRepBndLib.Add_s(shape, box)
         self.size_mm = np.sqrt(box.SquareExtent())
-        self.is_solid = shape.ShapeType() == TopAbs_SOLID and all(
-            map(BRep_Tool.IsClosed_s, children(shape, TopAbs_SHELL))
-        )
+        self.is_solid = shape.ShapeType() == TopAbs_SOLID and _is_closed(shape)
         BRepGProp.VolumeProperties_s(shape, measures)
         if self.is_solid and measures.Mass() < 0:
             shape, measures = shape.Reversed(), GProp_GProps()
@@ -59,13 +57,17 @@ class _Body:
 
         self.refinements = -1
         self.refine()
-        while self.is_solid and not self.is_sound and self.refinements < 2:
+        while self.is_solid and not self.is_sound and self.can_refine:
             self.refine()  # a wall may be thinner than the deflection
         self.is_solid = self.is_solid and self.is_sound
 
     @property
     def is_sound(self) -> bool:
         return bool(abs(self.mesh_moments[3, 3] - self.volume) < _SOUND * self.volume)
+
+    @property
+    def can_refine(self) -> bool:
+        return self.refinements < _MOST_REFINEMENTS and len(self.mesh) < _REFINE_SOLID_BELOW
 
     def refine(self) -> None:
         """Mesh it with a quarter of the last mesh's error."""
@@ -165,6 +167,13 @@ def read_step(path: Path, turn: Array) -> Survey:
     )
 
 
+def _is_closed(solid: TopoDS_Shape) -> bool:
+    if any(True for _ in children(solid, TopAbs_EDGE)):
+        return all(map(BRep_Tool.IsClosed_s, children(solid, TopAbs_SHELL)))
+    mesh, _ = tessellate(solid, DEFLECTION_MM, _ANGLE_RAD)  # its faces are meshes, without edges
+    return not len(mesh.open_edges())
+
+
 def _place(items: list[Item]) -> list[_Placed]:
     bodies: dict[tuple[object, ...], _Body] = {}
     placed, triangles = [], 0
@@ -202,7 +211,7 @@ def _measures(solids: list[_Placed], *, exact: bool) -> tuple[float, Array, Arra
 
 def _refine(solids: list[_Placed], center: Array, inertia: Array) -> None:
     """Mesh the worst solids more finely until the meshes have the exact mass properties."""
-    while solids and sum(len(each.body.mesh) for each in solids) < _REFINE_BELOW_TRIANGLES:
+    while solids and sum(len(each.body.mesh) for each in solids) < _REFINE_PART_BELOW:
         _, mesh_center, mesh_inertia = _measures(solids, exact=False)
         moments = np.diag(inertia)
         errors = [
@@ -213,11 +222,7 @@ def _refine(solids: list[_Placed], center: Array, inertia: Array) -> None:
         for body in (each.body for each in solids):
             blame[body] = blame.get(body, 0) + abs(body.mesh_moments[3, 3] - body.volume)
         worst = max(blame.values())
-        culprits = [
-            body
-            for body, error in blame.items()
-            if error > worst / 3 and body.refinements < _MOST_REFINEMENTS
-        ]
+        culprits = [body for body, error in blame.items() if error > worst / 3 and body.can_refine]
         if max(errors) < _AGREEMENT or not culprits:
             return
         for body in culprits:
@@ -230,7 +235,8 @@ def _judge(loose: list[Mesh], volume: float) -> tuple[bool, str]:
         return True, ""
     if not volume:
         return False, "the file has surfaces but no sound solid"
-    spanned = sum(np.abs(sheet.cone_volumes).sum() for mesh in loose for sheet in mesh.sheets())
+    sheets = Mesh.joined(loose).welded(DEFLECTION_MM)[0].sheets()  # a flat one spans no room
+    spanned = sum(np.abs(sheet.cone_volumes).sum() for sheet in sheets)
     if spanned > _NEGLIGIBLE * volume:
         return False, "much of the shape is loose surfaces or faulty solids"
     return True, "some loose surfaces or faulty solids count for its size but carry no mass"

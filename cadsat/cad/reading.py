@@ -52,10 +52,10 @@ def _content(path: Path) -> bytes:
 
 
 def _survey(content: bytes, suffix: str, slant_deg: Vec3) -> Survey:
-    file_format = format_of(content, suffix)
     key = (hashlib.sha256(content).hexdigest(), slant_deg)
     if key not in _surveys:
         try:
+            file_format = format_of(content, suffix)
             arrays = cache.cached(key, lambda: _ask_worker(content, file_format, slant_deg))
             _surveys[key] = Survey.from_arrays(arrays)
         except InputError as error:
