@@ -18,9 +18,17 @@ def elevation_deg(size_mm: Vec3) -> float:
     return float(np.interp(size_mm[2] / max(size_mm[:2]), (0.3, 1.2), (42, 22)))
 
 
+def view_axes(above_deg: float) -> Array:
+    """Rows: to the right, up, and toward the viewer."""
+    azimuth, elevation = np.radians([AZIMUTH_DEG, above_deg])
+    right = np.array([-np.sin(azimuth), np.cos(azimuth), 0])
+    toward = np.cos(elevation) * np.array([np.cos(azimuth), np.sin(azimuth), np.tan(elevation)])
+    return np.array([right, np.cross(toward, right), toward])
+
+
 @dataclass(frozen=True, eq=False)
 class Camera:
-    axes: Array  # rows: to the right, up, and toward the viewer
+    axes: Array  # as from `view_axes`
     focus_mm: Array
     px_per_mm: float
     size_px: tuple[int, int]
@@ -29,10 +37,7 @@ class Camera:
     @classmethod
     def framing(cls, points_mm: Array, room_px: tuple[int, int], above_deg: float) -> Camera:
         """The camera whose picture holds all the points snugly, as large as the room allows."""
-        azimuth, elevation = np.radians([AZIMUTH_DEG, above_deg])
-        right = np.array([-np.sin(azimuth), np.cos(azimuth), 0])
-        toward = np.cos(elevation) * np.array([np.cos(azimuth), np.sin(azimuth), np.tan(elevation)])
-        axes = np.array([right, np.cross(toward, right), toward])
+        axes = view_axes(above_deg)
         seen_mm = points_mm @ axes.T
         span_mm = np.ptp(seen_mm, axis=0)
         border_px = 8

@@ -25,7 +25,8 @@ class Canvas:
     def __init__(self, size_px: tuple[int, int], fonts: Fonts) -> None:
         width, height = size_px
         self.fonts = fonts
-        self._figure = Figure((width / DPI, height / DPI), DPI, facecolor="white", layout="none")
+        self._figure = Figure((width / DPI, height / DPI), DPI, facecolor="white")
+        self._figure.set_layout_engine("none")
         self._axes = self._figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(height, 0))
         self._axes.set_axis_off()
         self._axes.set_autoscale_on(False)
@@ -42,7 +43,7 @@ class Canvas:
         self._axes.imshow(pixels, extent=extent, aspect="auto", interpolation="hanning")
 
     def line(self, points: ArrayLike, color: str, width: float = 1.0, **style: Any) -> None:
-        self.add(Line2D(*np.transpose(points), color=color, linewidth=width, **style))
+        self.add(Line2D(*np.transpose(points), color=color, linewidth=width, snap=False, **style))
 
     def text(
         self,
@@ -68,7 +69,8 @@ class Canvas:
 
     def width(self, text: str, size: float, bold: bool = False) -> float:
         font = self._font(size, bold)
-        return self._ruler.get_text_width_height_descent(text, font, ismath=False)[0] / ZOOM
+        width, _, _ = self._ruler.get_text_width_height_descent(text, font, ismath=False)
+        return float(width) / ZOOM
 
     def wrapped(self, text: str, size: float, room: float, bold: bool = False) -> list[str]:
         lines: list[str] = []

@@ -28,6 +28,15 @@ def visible_spots(seen: NDArray[np.int32]) -> dict[int, Array]:
     return spots
 
 
+def sides(anchors: Array, most: int) -> list[NDArray[np.intp]]:
+    """The indices of the anchors to label on the left, and on the right, parted at a wide gap."""
+    order, count = np.argsort(anchors[:, 0], kind="stable"), len(anchors)
+    gaps = np.diff(anchors[order, 0], prepend=anchors[order[0], 0])
+    fewest = max(count // 3, count - most)
+    cuts = np.arange(fewest, min(count - fewest + 1, count))
+    return np.split(order, [cuts[(gaps[cuts] - 5 * np.abs(cuts - count / 2)).argmax()]])
+
+
 def in_column(anchors: Array, x: float, top: float, bottom: float, pitch: float) -> Array:
     """A place at `x` for each anchor's label: level with it if there is room, `pitch` apart."""
     steps = np.arange(len(anchors)) * pitch

@@ -116,10 +116,10 @@ def _window_lettering(slide: Slide) -> dict[str, Any]:
 def _run_studio(job: dict[str, Any], scratch: Path, pixels: Path | None) -> None:
     (scratch / "job").write_bytes(pickle.dumps(job))
     # -P keeps the studio's neighbours, such as `fonts`, from shadowing other packages.
-    command = [sys.executable, "-P", STUDIO, scratch / "job", *([pixels] if pixels else [])]
+    files = filter(None, (STUDIO, scratch / "job", pixels))
     try:
         done = subprocess.run(
-            command,
+            [sys.executable, "-P", *files],
             stdin=subprocess.DEVNULL,
             capture_output=True,
             timeout=TIME_LIMIT_S if pixels else None,

@@ -140,6 +140,9 @@ def _warnings(layouts: list[Verified]) -> list[str]:
             f"Invalid for this project: {wording.counted(invalid, 'layout')} of the front, "
             "marked × in the plot. They are not results."
         )
+    uncertainty = layouts[0][1].uncertainty
+    if uncertainty and uncertainty.holds_at_three_sigma is False and layouts[0][1].valid:
+        warnings.append("In the chosen layout the centre-of-mass rule fails at three sigma.")
     if any(_is_stale(*pair) for pair in layouts if pair[1].valid):
         warnings.append(
             "A layout's recorded figures differ from the verifier's, so it or the project has "

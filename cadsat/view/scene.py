@@ -18,6 +18,7 @@ from cadsat.model.parts import Module
 from cadsat.model.satellite import Satellite
 from cadsat.model.space import Array, Box, Vec3, vec3
 from cadsat.model.verification import Verification
+from cadsat.view import camera
 
 Kind = Literal["module", "fixed", "component", "keep_out", "cone"]
 
@@ -37,10 +38,16 @@ class Surface:
     triangles: NDArray[np.int64]
     color: str | None = None  # from a CAD file; otherwise the item's
 
+    @property
+    def areas_mm2(self) -> Array:
+        """Each triangle's area, as a vector along its normal."""
+        areas_mm2: Array = trimesh.triangles.cross(self.vertices_mm[self.triangles]) / 2
+        return areas_mm2
+
 
 @dataclass(frozen=True, eq=False)
 class Shape:
-    """Surfaces in their own frame. Equal shapes are one object, in any layout."""
+    """Surfaces in their own frame, the largest first. Equal shapes are one object."""
 
     surfaces: tuple[Surface, ...]
     size_mm: Vec3
@@ -65,7 +72,13 @@ class Item:
         return placed_mm
 
     def exploded(self) -> Item:
-        return replace(self, position_mm=vec3(np.add(self.position_mm, self.explode_mm)))
+        # A frame stays in the middle while the parts move out through it, so it turns to glass.
+        stays = bool((np.abs(self.explode_mm) < np.divide(self.shape.size_mm, 8)).all())
+        return replace(
+            self,
+            position_mm=vec3(np.add(self.position_mm, self.explode_mm)),
+            see_through=self.see_through or (stays and self.kind == "fixed"),
+        )
 
 
 @dataclass(frozen=True)
@@ -102,10 +115,12 @@ def compose(satellite: Satellite, layout: Layout, verification: Verification) ->
             shape,
             body.position_mm,
             body.rotation,
-            _hex(body.color),
+            shape.surfaces[0].color or _hex(body.color),
             _explode_mm(satellite, body.position_mm, home[body.name] if is_component else None),
-            see_through=not is_component and _blocks_view(shape, satellite.envelope),
+            see_through=body.kind == "module",
         )
+        if body.kind == "fixed" and _blocks_view(shape, body.position_mm, satellite.envelope):
+            item = replace(item, see_through=True)
         items.append(item)
         if is_component and (fov_deg := satellite.component_named[body.name].fov_deg):
             items.append(_view_cone(item, fov_deg, 0.25 * max(satellite.envelope.size_mm)))
@@ -129,22 +144,39 @@ def _at_fault(item: Item, verification: Verification) -> bool:
 
 
 def _explode_mm(satellite: Satellite, position_mm: Vec3, home: Module | None) -> Vec3:
-    pivot_mm = home.center_mm if home else position_mm
+    centers_mm = np.array([module.center_mm for module in satellite.modules])
+    # What has no module, such as a wing, goes with the nearest point among the modules.
+    among_mm = np.clip(position_mm, centers_mm.min(axis=0), centers_mm.max(axis=0))
+    pivot_mm = home.center_mm if home else among_mm
     with_module_mm = np.subtract(pivot_mm, satellite.envelope.center_mm) * MODULE_SPREAD
     return vec3(with_module_mm + np.subtract(position_mm, pivot_mm) * COMPONENT_SPREAD)
 
 
 @lru_cache(maxsize=4096)
-def _blocks_view(shape: Shape, envelope: Box) -> bool:
-    """Whether a shape is more like a wall than like a frame, a rod or a small bracket."""
-    corners_mm = np.concatenate([each.vertices_mm[each.triangles] for each in shape.surfaces])
+def _blocks_view(shape: Shape, position_mm: Vec3, envelope: Box) -> bool:
+    """Whether a fixed item is a wall, not a frame or a rod, and covers the modules."""
+    box = Box(position_mm, shape.size_mm)
     # Front and back both count, so half of the projected area bounds the outline's.
-    outline_mm2 = np.abs(trimesh.triangles.cross(corners_mm)).sum(axis=0) / 4
-    own_mm2, whole_mm2 = (
-        np.roll(size_mm, 1) * np.roll(size_mm, 2) for size_mm in (shape.size_mm, envelope.size_mm)
-    )
-    is_solid = outline_mm2 > 0.75 * own_mm2
-    return bool((is_solid & (own_mm2 > 0.1 * whole_mm2)).any())
+    outline_mm2 = sum(np.abs(surface.areas_mm2).sum(axis=0) for surface in shape.surfaces) / 2
+    own_mm2, whole_mm2 = _across(box.size_mm), _across(envelope.size_mm)
+    is_wall = (outline_mm2 > 0.75 * own_mm2) & (own_mm2 > 0.1 * whole_mm2)
+    covers_side = _across(np.maximum(box.shared_mm(envelope), 0)) > 0.05 * whole_mm2
+    return bool((is_wall & (covers_side | _is_in_front(box, envelope))).any())
+
+
+def _across(size_mm: ArrayLike) -> Array:
+    """A box's area as seen along each axis."""
+    area_mm2: Array = np.roll(size_mm, 1) * np.roll(size_mm, 2)
+    return area_mm2
+
+
+def _is_in_front(box: Box, envelope: Box) -> bool:
+    """Whether the box meets a line of sight from the inner part of the envelope to the camera."""
+    toward = camera.view_axes(camera.elevation_deg(envelope.size_mm))[2]
+    reach_mm = np.multiply(envelope.size_mm, 0.4)
+    sides_mm = np.array([box.low_mm - reach_mm, box.high_mm + reach_mm])
+    enters_mm, leaves_mm = np.sort((sides_mm - envelope.center_mm) / toward, axis=0)
+    return bool(max(enters_mm.max(), 0) < leaves_mm.min())
 
 
 def _view_cone(owner: Item, fov_deg: float, slant_mm: float) -> Item:
@@ -157,14 +189,15 @@ def _shape(geometry: Geometry) -> Shape:
     by_color = defaultdict(list)
     for mesh, color in zip(geometry.light_meshes, geometry.light_colors, strict=True):
         by_color[_hex(color) if color else None].append(mesh)
-    surfaces = (_surface(meshes, color) for color, meshes in by_color.items())
+    surfaces = [_surface(meshes, color) for color, meshes in by_color.items()]
+    surfaces.sort(key=lambda surface: -np.linalg.norm(surface.areas_mm2, axis=1).sum())
     return Shape(tuple(surfaces), geometry.size_mm)
 
 
 def _surface(meshes: list[trimesh.Trimesh], color: str | None = None) -> Surface:
     joined = trimesh.util.append_faces([m.vertices for m in meshes], [m.faces for m in meshes])
-    vertices_mm, triangles = map(np.array, joined)  # plain arrays unpickle without trimesh
-    return Surface(vertices_mm, triangles, color)
+    # Plain arrays, which the studio unpickles without importing trimesh.
+    return Surface(np.array(joined[0], np.float64), np.array(joined[1], np.int64), color)
 
 
 @lru_cache(maxsize=4096)

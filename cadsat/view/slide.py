@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib.patches import Circle, FancyArrow, FancyBboxPatch, Rectangle, Wedge
 from numpy.typing import ArrayLike, NDArray
+from scipy.ndimage import binary_dilation, median_filter
 
 from cadsat.model.layout import OBJECTIVE_LABELS, Layout
 from cadsat.model.satellite import Satellite
@@ -27,7 +28,7 @@ AXIS_COLORS = ("#c2413a", "#2f8a4c", "#2d64c8")
 WIDTH, HEIGHT, MARGIN, PANEL_WIDTH = 1920, 1080, 48, 460
 TEXT_WIDTH = PANEL_WIDTH - 2 * MARGIN
 LABEL_PITCH, LEADER_GAP = 56, 56
-MOST_LEADERS = 32  # more parts than this get numbers and a key
+MOST_PER_SIDE = 17  # with more parts than two such columns hold, they get numbers and a key
 KEY_ROWS, KEY_COLUMNS = 48, 5
 
 
@@ -49,7 +50,7 @@ class Slide:
         self.fonts = Fonts.covering([*texts, *(each.message for each in verification.findings)])
         self._canvas = Canvas((WIDTH, HEIGHT), self.fonts)
 
-        self._keyed = len(self.named) > MOST_LEADERS
+        self._keyed = len(self.named) > 2 * MOST_PER_SIDE
         self._key_columns = min(KEY_COLUMNS, math.ceil(len(self.named) / KEY_ROWS))
         self._key_text_size = 16 if self._key_columns == 1 else 14
         names = (self.fonts.legible(item.name) for item in self.named)
@@ -77,17 +78,17 @@ class Slide:
             self._number(anchors, shown, center)
             self._key(shown)
         elif self.named:
-            self._label(anchors, shown)
+            self._label(anchors, shown, picture)
         self._center_of_mass(center, 13)
         self._panel()
 
     def save(self, path: Path) -> None:
         self._canvas.save(path)
 
-    def _label(self, anchors: Array, shown: NDArray[np.bool_]) -> None:
+    def _label(self, anchors: Array, shown: NDArray[np.bool_], picture: NDArray[np.uint8]) -> None:
         """Names in a column on each side, with leaders: dashed where the part is hidden."""
         canvas, half_width = self._canvas, self.camera.size_px[0] / 2
-        for side, members in zip((-1, 1), _sides(anchors), strict=True):
+        for side, members in zip((-1, 1), labels.sides(anchors, MOST_PER_SIDE), strict=True):
             if not len(members):
                 continue
             x = self._corner[0] + half_width + side * (half_width + LEADER_GAP / 2)
@@ -97,12 +98,23 @@ class Slide:
                 item, anchor = self.named[index], anchors[index]
                 ink = FAULT_COLOR if item.at_fault else INK
                 dashes = "-" if shown[index] else (0, (4, 3))
-                canvas.line([anchor, (x, y), (x + side * 20, y)], INK, 0.9, linestyle=dashes)
+                canvas.line([(x, y), (x + side * 20, y)], INK)
+                self._leader(np.linspace(anchor, (x, y), 400), picture, dashes)
                 fill, rim = (INK, "white") if shown[index] else ("white", INK)
                 canvas.add(Circle(anchor, 4, facecolor=fill, edgecolor=rim, linewidth=1.2))
                 text_x, align = x + side * 30, "right" if side < 0 else "left"
                 canvas.text((text_x, y - 1), item.name, 22, ink, align=align, room=room)
                 canvas.text((text_x, y + 21), self._note(item), 15, MUTED, align=align, room=room)
+
+    def _leader(self, points: Array, picture: NDArray[np.uint8], dashes: object) -> None:
+        """A line that is white where it crosses something dark, such as a solar wing."""
+        size = np.array(picture.shape[1::-1])
+        at = (points - self._corner) / self.camera.size_px * size
+        columns, rows = np.clip(at, 0, size - 1).astype(int).T
+        dark = median_filter(picture[rows, columns, :3].mean(axis=1), 41) < 80
+        for color, stretch in ((INK, ~dark), ("white", dark)):
+            shown = np.where(binary_dilation(stretch)[:, None], points, np.nan)
+            self._canvas.line(shown, color, linestyle=dashes)
 
     def _note(self, item: Item) -> str:
         if item.kind == "keep_out":
@@ -222,8 +234,3 @@ class Slide:
                 y -= 32
         self._center_of_mass((x, y), 9)
         canvas.text((x + 22, y), "Centre of mass", 17, MUTED)
-
-
-def _sides(anchors: Array) -> list[NDArray[np.intp]]:
-    """The indices of the left half of the anchors, and of the right half."""
-    return np.array_split(np.argsort(anchors[:, 0], kind="stable"), 2)

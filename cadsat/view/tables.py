@@ -105,15 +105,14 @@ def _mass(satellite: Satellite, verification: Verification) -> list[Table]:
     center_mm, target_mm = mass.center_of_mass_mm, satellite.center_of_mass_target_mm
     offset_mm = [center - target for center, target in zip(center_mm, target_mm, strict=True)]
     points = {"Centre of mass": center_mm, "Target": target_mm, "Offset": offset_mm}
-    groups = {
-        "Components": satellite.components,
-        "Modules": satellite.modules,
-        "Fixed items": satellite.fixed,
-        "Spread mass": satellite.spread,
-    }
-    budget = {name: sum(item.mass_kg for item in group) for name, group in groups.items() if group}
     placed = {name for load in verification.loads for name in load.components}
-    budget["Components"] = sum(c.mass_kg for c in satellite.components if c.name in placed)
+    groups = {
+        "Components": [each.mass_kg for each in satellite.components if each.name in placed],
+        "Modules": [each.mass_kg for each in satellite.modules],
+        "Fixed items": [each.mass_kg for each in satellite.fixed],
+        "Spread mass": [each.mass_kg for each in satellite.spread],
+    }
+    budget = {name: sum(masses_kg) for name, masses_kg in groups.items() if masses_kg}
     principal = zip("₁₂₃", mass.principal_moments_kg_m2, mass.principal_axes, strict=True)
     return [
         _facts(

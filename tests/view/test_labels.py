@@ -26,6 +26,14 @@ def test_labels_in_a_column_keep_apart_and_leaders_do_not_cross(seed):
     assert not any(cross(*one, *other) for one, other in leaders)
 
 
+@pytest.mark.parametrize("count", [1, 2, 3, 7, 33, 34])
+def test_every_label_gets_a_side_with_room(count):
+    anchors = np.c_[2.0 ** np.arange(count), np.zeros(count)]  # the widest gap is the last
+    left, right = labels.sides(anchors, most=17)
+    assert [*left, *right] == list(range(count))
+    assert max(len(left), len(right)) <= 17
+
+
 def test_badges_keep_apart_even_on_one_spot():
     places = labels.scattered(np.full((40, 2), 300.0), 25, np.array([[300.0, 300.0]]))
     assert pdist([*places, (300, 300)]).min() >= 25

@@ -1,8 +1,10 @@
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from cadsat.model.parts import Fixed
 from cadsat.model.space import Box
 from cadsat.verifier import verify
 from cadsat.view.scene import compose
@@ -30,10 +32,16 @@ def test_exactly_the_parts_at_fault_are_marked(paper, verified):
     assert {item.name for item in items if item.kind == "fixed" and item.at_fault} == {"u11"}
 
 
-def test_a_panel_is_see_through_and_a_rail_is_not(bay):
-    items = compose(*bay, verify(*bay))
+def test_only_a_fixed_item_that_would_hide_the_inside_is_see_through(bay):
+    satellite, layout = bay
+    wings = (
+        Fixed("Front wing", (100, -51, 0), (100, 2, 200)),
+        Fixed("Back wing", (100, 51, 0), (100, 2, 200)),
+    )
+    satellite = replace(satellite, fixed=satellite.fixed + wings)
+    items = compose(satellite, layout, verify(satellite, layout))
     fixed = {item.name: item.see_through for item in items if item.kind == "fixed"}
-    assert fixed == {"Panel": True, "Rail": False}
+    assert fixed == {"Panel": True, "Rail": False, "Front wing": True, "Back wing": False}
 
 
 def test_a_cone_opens_from_the_outer_face_by_its_angle(bay):

@@ -7,19 +7,20 @@ const VIEWS = [
   { title: "From +x", axes: [1, 2, 0], toward: 1 },
   { title: "From +z", axes: [0, 1, 2], toward: 1 },
 ];
-const SHEET = { width: 260, tallest: 420, margin: 36 };
+const SHEET = { width: 640, height: 420, margin: 30 }; // the three side by side
 
 function drawings(report, shapes, state, pick) {
   const all = arrange(report, shapes, state);
   const bounds = boundsOf(all);
   const [size, middle] = [bounds.getSize(vector([])).toArray(), bounds.getCenter(vector([])).toArray()];
-  const [widest, tallest] = [Math.max(size[0], size[1]), Math.max(size[1], size[2])];
-  const scale = Math.min((SHEET.width - 2 * SHEET.margin) / widest, SHEET.tallest / tallest);
+  const tallest = Math.max(size[1], size[2]);
+  const scale = Math.min(SHEET.width / (2 * size[0] + size[1]), SHEET.height / tallest);
   const height = tallest * scale + 2 * SHEET.margin + 20;
 
   return VIEWS.map(({ title, axes: [right, up, sight], toward }) => {
+    const width = size[right] * scale + 2 * SHEET.margin;
     const project = (point) => [
-      SHEET.width / 2 + (point.getComponent(right) - middle[right]) * scale,
+      width / 2 + (point.getComponent(right) - middle[right]) * scale,
       height / 2 - 10 - (point.getComponent(up) - middle[up]) * scale,
     ];
     // Far to near, with all that is see-through or picked on top.
@@ -32,41 +33,57 @@ function drawings(report, shapes, state, pick) {
     const directions = [0, 1, 2].map((axis) => [Number(axis === right), -Number(axis === up)]);
     const view = svg(
       "svg",
-      { viewBox: `0 0 ${SHEET.width} ${height}`, role: "img", "aria-label": `The satellite. ${title}` },
+      { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": `The satellite. ${title}` },
       outlines,
       massMarks(report, state, project),
       axisMarks([14, height - 12], directions, 22),
     );
     const sides = [right, up].map((axis) => +report.size_mm[axis].toFixed(1)).join(" × ");
-    return html("figure", {}, view, html("figcaption", {}, `${title} · modules ${sides} mm`));
+    const caption = html("figcaption", {}, html("b", {}, title), html("br"), `modules ${sides}\u00a0mm`);
+    return html("figure", { style: `--width: ${width}` }, view, caption);
   });
 }
 
-/** A fixed item may be an open frame, so it is drawn as its edges; the rest as their hulls. */
+/** A fixed item may be an open frame, so it needs its true outline. The rest get their hulls. */
 function outline({ item, index, surfaces, matrix, look }, project, pick) {
-  const asEdges = item.kind === "fixed";
-  const points = surfaces.flatMap(({ geometry, edges }) => {
-    const { position } = (asEdges ? edges : geometry).attributes;
-    const at = (_, n) => project(vector([]).fromBufferAttribute(position, n).applyMatrix4(matrix));
-    return Array.from({ length: position.count }, at);
+  const pointsOf = ({ attributes: { position } }) =>
+    Array.from({ length: position.count }, (_, n) =>
+      project(vector([]).fromBufferAttribute(position, n).applyMatrix4(matrix)),
+    );
+  const title = svg("title", {}, item.name);
+  if (item.kind !== "fixed") {
+    const d = through(convexHull(surfaces.flatMap(({ geometry }) => pointsOf(geometry)))) + "Z";
+    const action = item.kind === "component" ? { onclick: () => pick(index) } : {};
+    const fill = { fill: look.color ?? item.color, "fill-opacity": Math.min(look.opacity, 0.88) };
+    const stroke = { stroke: look.edge_color, "stroke-width": 0.7 };
+    return svg("path", { class: item.kind, d, ...fill, ...stroke, ...action }, title);
+  }
+  const facing = surfaces.flatMap(({ geometry }) => {
+    const points = pointsOf(geometry);
+    const triangles = inGroupsOf(3, Array.from(geometry.index.array, (n) => points[n]));
+    return triangles.filter((corners) => turnsLeft(...corners));
   });
-  if (!points.length) return null;
-  const segments = () => points.flatMap((end, n) => (n % 2 ? [through([points[n - 1], end])] : []));
-  const paint = {
-    class: item.kind,
-    d: asEdges ? [...new Set(segments())].join("") : through(convexHull(points)) + "Z",
-    fill: asEdges ? "none" : (look.color ?? item.color),
-    "fill-opacity": Math.min(look.opacity, 0.88),
-    stroke: look.edge_color,
-    "stroke-width": asEdges ? 0.4 : 0.7,
-  };
-  const action = item.kind === "component" ? { onclick: () => pick(index) } : {};
-  return svg("path", { ...paint, ...action }, svg("title", {}, item.name));
+  const creases = surfaces.flatMap(({ edges }) => inGroupsOf(2, pointsOf(edges)));
+  const joined = (paths) => [...new Set(paths.map(through))].join("");
+  return svg(
+    "g",
+    {},
+    title,
+    svg("path", { d: joined(facing), fill: look.edge_color, opacity: 0.3 * look.opacity }),
+    svg("path", { d: joined(creases), stroke: look.edge_color, "stroke-width": 0.3 }),
+  );
+}
+
+function inGroupsOf(count, values) {
+  return Array.from({ length: values.length / count }, (_, n) => values.slice(n * count, (n + 1) * count));
+}
+
+function turnsLeft(a, b, c) {
+  return (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]) > 1e-6;
 }
 
 /** Andrew's monotone chain. */
 function convexHull(points) {
-  const turnsLeft = (a, b, c) => (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]) > 1e-6;
   const half = (sorted) => {
     const chain = [];
     for (const point of sorted) {

@@ -51,7 +51,7 @@ function createViewer(stage, report, shapes, pick) {
     const size = bounds.getSize(new THREE.Vector3());
     const [across, tilt] = [Math.hypot(size.x, size.y), THREE.MathUtils.degToRad(report.elevation_deg)];
     const tall = size.z * Math.cos(tilt) + across * Math.sin(tilt);
-    const half = 0.54 * Math.max(tall, (across * height) / width);
+    const half = 0.52 * Math.max(tall, (across * height) / width);
     const [right, far] = [(half * width) / height, 4 * size.length()];
     Object.assign(camera, { top: half, bottom: -half, left: -right, right, near: -far, far });
     camera.updateProjectionMatrix();
@@ -148,7 +148,7 @@ function groupOf(surfaces, index) {
   const skins = surfaces.map(
     ({ geometry }) => new THREE.Mesh(geometry, new THREE.MeshPhongMaterial({ ...finish, ...behindEdges })),
   );
-  const ink = new THREE.LineBasicMaterial();
+  const ink = new THREE.LineBasicMaterial({ transparent: true, opacity: 0.55 });
   group.add(...skins, ...surfaces.map(({ edges }) => new THREE.LineSegments(edges, ink)));
   group.matrixAutoUpdate = false;
   group.userData = { index, skins, ink };
