@@ -68,9 +68,11 @@ def prefetch(paths: Iterable[Path]) -> None:
         with suppress(InputError):
             survey(path)
 
+    # The largest first, so that no worker is left alone with it at the end.
+    files = sorted(filter(os.path.isfile, set(paths)), key=os.path.getsize, reverse=True)
     pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_WORKERS))
     try:
-        list(pool.map(read, dict.fromkeys(paths)))
+        list(pool.map(read, files))
     finally:
         pool.shutdown(cancel_futures=True)
 
