@@ -14,11 +14,12 @@ from cadsat.files.table_columns import Columns, Header
 from cadsat.files.table_components import mass_sigma_kg, read_component
 from cadsat.files.table_finding import find_table, table_body
 from cadsat.files.table_headers import CENTER, MOMENTS, PRODUCTS, SIZES, UNIT_OPTION
-from cadsat.files.table_masses import Line, Masses
+from cadsat.files.table_masses import Masses
 from cadsat.files.table_notes import doubts, how_read
 from cadsat.files.table_options import TableOptions, add, setting
 from cadsat.files.table_rows import Kind, Reading, classify, matches
 from cadsat.files.table_sheets import Row
+from cadsat.files.table_totals import Line
 from cadsat.model.errors import InputError, did_you_mean
 from cadsat.model.parts import Component, SpreadMass
 from cadsat.model.validation import MAX_COMPONENTS, component_problems, refuse
@@ -112,7 +113,7 @@ def _read_masses(reading: Reading, rows: Sequence[tuple[Row, Kind]]) -> Masses:
         for mark in ".,"
     )
     tried = [Masses(other, rows) for other in readings]
-    sound = [other for other in tried if other.confirmed and not other.reading.problems]
+    sound = [other for other in tried if other.totals and not other.reading.problems]
     return sound[0] if len(sound) == 1 else masses
 
 

@@ -158,6 +158,9 @@ class Numbers:
         if last and last[2] in UNIT_SPELLED:  # a unit at the end is that of all
             scale = Scale(scale.per_unit, UNIT_SPELLED[last[2]])
         labels = [re.sub(_DIAMETER, "ø", part[1] or part[3] or "") for part in parts]
+        order = re.search(r"\b([lwhd]) ?[x×] ?([lwhd]) ?[x×] ?([lwhd])\b", cell.text.casefold())
+        if order and labels == [""] * 3:  # in a remark, as in "30 x 96 x 90 (H x W x L)"
+            labels = list(order.groups())
         lengths = [self._amount(part[2], cell, scale).value for part in parts]
         return list(zip(labels, lengths, strict=True))
 

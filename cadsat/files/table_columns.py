@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import itertools
 import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -29,6 +30,8 @@ _RULE_CELLS = {"face": "[+-][xyz]", "axis": "[xyz]", "rotate": "yaw|any", "model
 _NOT_SLIPS = {"mode", "modes", "rate", "share", "quality", "state", "note", "date", "time", "race"}
 _NOT_SLIPS |= {"side", "site", "main", "origin", "modelno", "modelname", "modelid", "parameter"}
 _NOT_SLIPS |= {"phase", "space", "class"}
+_NUMBERING = {"#", "no", "nr", "n", "nb", "num", "number"}
+_OTHER_BUDGETS = {"power", "cost", "price", "link", "data", "volume", "thermal", "schedule"}
 
 
 @dataclass(frozen=True)
@@ -267,7 +270,12 @@ class Columns:
         for column in self.all:
             if column.field or column.header.casefold() in self._chosen:
                 continue
-            if field := self._mistaken_for(column):
+            if "".join(column.meaning.words) in ("include", "included", "active", "enabled"):
+                self.warnings.append(
+                    f'column "{column.header}" is not read, so every row counts. To leave one out, '
+                    "name it in `skip` under [table]."
+                )
+            elif field := self._mistaken_for(column):
                 label = column.header or f"number {column.index + 1}"
                 self.problems.append(
                     f'column "{label}" is not one that cadsat knows. Did you mean "{field}"? '
@@ -290,6 +298,11 @@ class Columns:
             return None
         if not self["quantity"] and {"qty", "quantity"} & set(column.meaning.words):
             return "quantity"
+        if spelling in _NUMBERING and not self["quantity"] and _counts_pieces(cells):
+            return "quantity"
+        have = set(column.meaning.words)
+        if have & {"margin", "contingency"} and not (self["margin"] or have & _OTHER_BUDGETS):
+            return "margin" if column.meaning.unit in (None, "%") else None
         if spelling in ("rotation", "rotatable", "orientation") and not self["rotate"]:
             return "rotate"
         missing = {field.replace("_", ""): field for field in FIELDS if not self[field]}
@@ -298,6 +311,14 @@ class Columns:
         if near and abs(len(near[0]) - len(spelling)) <= 2 and not spelling.startswith("sigma"):
             return missing[near[0]]
         return None
+
+
+def _counts_pieces(cells: Sequence[str]) -> bool:
+    """True for whole numbers that neither rise nor count up from 1 in each section."""
+    if not all(re.fullmatch(r"[0-9]{1,3}", cell) for cell in cells):
+        return False
+    steps = list(itertools.pairwise(map(int, cells)))
+    return not (all(a < b for a, b in steps) or all(b in (1, a + 1) for a, b in steps))
 
 
 def _any_file(cells: Sequence[str]) -> bool:

@@ -52,7 +52,7 @@ _HEADERS = {
     "mass": "",
     "quantity": "quantity|qty|qnty|qte|count|pieces|pcs|number units|no units|number items|no items"
     "|number pieces|number parts|# units|# items|no off|amount|quantite|anzahl|menge|stuck"
-    "|cantidad|数量|количество|units",
+    "|cantidad|multiplicity|instances|copies|数量|количество|units",
     "margin": "",
     "face": "face|facing",
     "axis": "axis",

@@ -2,41 +2,24 @@
 
 from __future__ import annotations
 
-import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
-from typing import NamedTuple
 
-from cadsat.files.table_cells import Amount, CellError, Scale, is_blank, lacks_value
+from cadsat.files.table_cells import Amount, CellError, Scale, lacks_value
 from cadsat.files.table_columns import Column
-from cadsat.files.table_options import KG_PER, SHARE_PER, add, setting
-from cadsat.files.table_rows import Kind, Reading, row_words
+from cadsat.files.table_options import KG_PER, SHARE_PER, add
+from cadsat.files.table_rows import Kind, Reading
 from cadsat.files.table_sheets import Row
+from cadsat.files.table_totals import (
+    Line,
+    Way,
+    check_totals,
+    compare_totals,
+    mark_unlabelled_sums,
+    rounds_to,
+)
 
-_ROUNDING = (0.005, 0.02)  # the share of a total that rounding may always explain, and at most
-
-
-class Way(NamedTuple):
-    """A way to understand a mass column."""
-
-    per: str
-    margined: bool
-
-
-@dataclass
-class Line:
-    """A row's figures. Its masses are as written, by column index."""
-
-    row: Row
-    kind: Kind
-    masses: dict[int, Amount]
-    quantity: int = 1
-    margin: float = 0.0  # as a share of the mass
-
-    def factor(self, way: Way) -> float:
-        """What a column understood that way holds, for each kg of one bare piece."""
-        return (self.quantity if way.per == "line" else 1) * (1 + self.margin * way.margined)
+_AT_MOST_ROUNDING = 0.1  # of one row's figure
 
 
 class Masses:
@@ -48,17 +31,16 @@ class Masses:
         self.columns = sorted(reading.columns.of("mass"), key=self._unsuitability)
         self.main = self.columns[0]
         self._all = [self._line(row, kind) for row, kind in rows]
-        self._find_unlabelled_sums()
+        mark_unlabelled_sums(reading, self._all)
         self.rows = [(line.row, line.kind) for line in self._all]
         self.lines = [line for line in self._all if line.kind == "component"]
         self.ways: dict[int, Way] = {}
         self.reason = ""  # why the main column is per piece or per line
-        self.confirmed = False  # by a total
         self.totals: list[str] = []  # how each total row came out
         if not reading.problems:
             self._settle()
-        if not reading.problems:
-            self._check_totals()
+        if not reading.problems and reading.options.check_total:
+            self.totals = check_totals(reading, self._all, self.ways)
 
     def bare_piece_kg(self, line: Line) -> float | None:
         for column in self.columns:
@@ -103,6 +85,10 @@ class Masses:
             name = reading.name(row)
             fix = f", or to leave the row out {add('skip', [name])}" if name else "."
             reading.problem(row, f"it has no mass. Give one{fix}")
+        if reading.cell(row, "quantity").text == "0":
+            fix = add("skip", [reading.name(row)])
+            reading.problem(row, f"its quantity is 0. Make it 1 or more, or to leave it out {fix}")
+            return line
         line.quantity = reading.read(row, reading.columns["quantity"], reading.numbers.count) or 1
         line.margin = self._margin(line)
         return line
@@ -134,33 +120,6 @@ class Masses:
             reading.problem(line.row, "the margin must not be negative.")
         return max(margin, 0.0)
 
-    def _find_unlabelled_sums(self) -> None:
-        """A heading may carry its section's sum, and a last line the whole, without saying so."""
-        reading, found = self.reading, []
-
-        def is_part(line: Line) -> bool:
-            return line.kind == "component" and reading.has_size(line.row)
-
-        for at, line in enumerate(self._all):
-            name = reading.name(line.row)
-            if line.kind != "component" or is_part(line) or name in reading.options.spread:
-                continue
-            runs = [list(itertools.takewhile(is_part, self._all[at + 1 :]))]
-            if not name:
-                runs.append(list(itertools.takewhile(is_part, self._all[:at][::-1])))
-                runs.append(
-                    [n for n in self._all[:at] if n.kind == "component" and reading.name(n.row)]
-                )
-            found += [(line, len(run)) for run in runs if _is_sum(line, run)]
-        # One row with the mass of the next proves nothing, unless other sections are so too.
-        if any(count > 1 for _, count in found):
-            for line in {id(line): line for line, _ in found}.values():
-                line.kind = "subtotal"
-                reading.warnings.append(
-                    f"{reading.label(line.row)} has no size and is the sum of the rows beside it, "
-                    "so it was taken as a subtotal."
-                )
-
     def _settle(self) -> None:
         reading, main = self.reading, self.main
         several = [line for line in self.lines if line.quantity > 1]
@@ -186,6 +145,11 @@ class Masses:
         self.reason = self.reason if several else ""
         self.ways = fitting[possible[0]]
 
+    def _agreeing_totals(self, ways: dict[int, Way]) -> tuple[int, int]:
+        """How many totals agree exactly, and how many within rounding."""
+        comparisons = compare_totals(self._all, ways)
+        return sum(found.exact for found in comparisons), sum(found.close for found in comparisons)
+
     def _stated_per(self) -> tuple[str | None, str]:
         quantity = self.reading.columns["quantity"]
         if self.reading.options.mass_per:
@@ -209,7 +173,9 @@ class Masses:
             if {self.main.index, column.index} <= line.masses.keys():
                 main, other = line.masses[self.main.index], line.masses[column.index]
                 ratio = line.factor(way) / line.factor(main_way)
-                if not _agree(main.value * ratio, other.value, main.step * ratio + other.step, 0.1):
+                if not rounds_to(
+                    Amount(main.value * ratio, main.step * ratio), other, _AT_MOST_ROUNDING
+                ):
                     misfits.append(line)
         return misfits
 
@@ -242,97 +208,3 @@ class Masses:
                     f'"{self.main.header}". Correct it, or to read one column alone '
                     + add("columns.mass", self.main.header, column.header),
                 )
-
-    def _spans(self, total: Line) -> Iterator[list[Line]]:
-        """The runs of rows that a total may be the sum of."""
-        at = next(index for index, line in enumerate(self._all) if line is total)
-        before, after = self._all[:at][::-1], self._all[at + 1 :]
-        yield before + after
-        yield before
-        for stops in ({"total", "subtotal"}, {"total", "subtotal", "heading"}):
-            for side in (before, after):
-                yield list(itertools.takewhile(lambda line, s=stops: line.kind not in s, side))  # type: ignore[misc]
-
-    def _sums(self, total: Line, ways: dict[int, Way]) -> Iterator[tuple[Amount, Amount]]:
-        """Each figure of a total row, paired with each sum that it may stand for."""
-        for index, stated in total.masses.items():
-            way = ways.get(index) or Way("line", False)
-            sources = [(index, way), *((i, w) for i, w in ways.items() if i != index)]
-            for span, kinds, margined in itertools.product(
-                self._spans(total),
-                ({"component", "left out"}, {"component"}, {"component", "left out", "summary"}),
-                (way.margined, True),
-            ):
-                terms = [_term(line, sources, margined) for line in span if line.kind in kinds]
-                if terms:
-                    yield stated, Amount(*map(sum, zip(*terms, strict=True)))
-
-    def _totals(self) -> list[Line]:
-        return [line for line in self._all if line.kind in ("total", "subtotal")]
-
-    def _agreeing_totals(self, ways: dict[int, Way]) -> tuple[int, int]:
-        """How many totals agree exactly, and how many within rounding."""
-        sums = [list(self._sums(total, ways)) for total in self._totals()]
-        exactly = sum(any(_equal(*pair) for pair in pairs) for pairs in sums)
-        return exactly, sum(any(_rounds_to(*pair) for pair in pairs) for pairs in sums)
-
-    def _check_totals(self) -> None:
-        reading = self.reading
-        for total in self._totals() if reading.options.check_total else ():
-            place, pairs = reading.label(total.row), list(self._sums(total, self.ways))
-            if not pairs:
-                if not all(is_blank(total.row[column.index].text) for column in self.columns):
-                    reading.warnings.append(f"{place}: the total is no number, and is not checked.")
-                continue
-            stated, summed = min(pairs, key=lambda pair: abs(pair[0].value - pair[1].value))
-            self.confirmed |= _rounds_to(stated, summed)
-            said = f"the total says {stated.value:.6g} kg"
-            if _equal(stated, summed):
-                self.totals.append(f"{place}: {said}, and the rows agree")
-                continue
-            gap = f"{place}: {said}, but the rows add up to {summed.value:.6g} kg"
-            self.totals.append(gap)
-            with_margin = row_words(total.row) & {"margin", "contingency", "mev", "wet"}
-            if _rounds_to(stated, summed) or with_margin or total.kind == "subtotal":
-                reading.warnings.append(f"{gap}. The rows were counted, and this one was not.")
-            else:
-                lines = setting("mass_per", "piece", "line") + " if the masses are misread, or "
-                fix = lines if any(line.quantity > 1 for line in self.lines) else ""
-                fix += setting("check_total", False)
-                message = (
-                    f"{gap}. Correct the table, or add {fix} under [table] in the project file."
-                )
-                reading.problems.append((total.row.number, message))
-
-
-def _term(line: Line, sources: Sequence[tuple[int, Way]], margined: bool) -> Amount:
-    """What a row adds to a total, from the first column that has a figure."""
-    for index, way in sources:
-        if amount := line.masses.get(index):
-            ratio = line.factor(Way("line", margined)) / line.factor(way)
-            return Amount(amount.value * ratio, amount.step * ratio)
-    return Amount(0, 0)
-
-
-def _is_sum(total: Line, run: Sequence[Line]) -> bool:
-    return any(
-        stated.value > 0 and _equal(stated, Amount(sum(terms), 0))
-        for index, stated in total.masses.items()
-        for masses in [[line.masses.get(index, Amount(0, 0)).value for line in run]]
-        for terms in (
-            masses,
-            [mass * line.quantity for mass, line in zip(masses, run, strict=True)],
-        )
-    )
-
-
-def _agree(one: float, other: float, steps: float, at_most: float) -> bool:
-    return abs(one - other) <= max(_ROUNDING[0] * other, min(steps / 2, at_most * other))
-
-
-def _equal(stated: Amount, summed: Amount) -> bool:
-    return abs(stated.value - summed.value) <= 1e-9 * abs(stated.value)
-
-
-def _rounds_to(stated: Amount, summed: Amount) -> bool:
-    return _agree(summed.value, stated.value, summed.step + stated.step, _ROUNDING[1])

@@ -66,6 +66,8 @@ SPELLINGS = {
     "Sum:,,2430\nDry mass,,2430\nWeighed in March, twice, on two scales",
     "every column summed": "Name,L (mm),W (mm),H (mm),Mass (g)\n,mm,mm,mm,g\n"
     "Radio,90.2,95.9,30,250\nLens,Ø50,,20,2180\nTotal,140.2,95.9,50,2430",
+    "order in a remark": "Item,Size (mm),Mass (g)\n"
+    "Radio,30 x 95.9 x 90.2 (H x W x L),250\nLens,Ø50x20,2180",
     "a summary above": "Subsystem,Mass (g)\nCOMMS,250\nPL,2180\n\n"
     "Component,Size (mm),Mass (g)\nRadio,90.2x95.9x30,250\nLens,Ø50x20,2180",
     "a summary below": "Component,Size (mm),Mass (g)\nRadio,90.2x95.9x30,250\nLens,Ø50x20,2180\n\n"
@@ -195,6 +197,16 @@ def test_components_with_the_words_of_totals_stay_components(read):
     assert list(masses(read(table))) == names
 
 
+def test_a_subtotal_of_nothing_is_not_dropped(refusal):
+    assert '"Harness (total)"' in refusal(BOXES + "Mass (g)\nA,20x20x20,50\nHarness (total),,30")
+
+
+def test_numbering_is_told_from_quantity(read, refusal):
+    table = BOXES + "Mass (g),No.\nA,20x20x20,10,{}\nB,20x20x20,10,{}\nC,20x20x20,10,{}"
+    assert len(read(table.format(1, 2, 1)).components) == 3
+    assert 'Did you mean "quantity"?' in refusal(table.format(1, 4, 1))
+
+
 def test_spread_and_skipped_rows(read):
     rows = "A,90x90x90,1,100\nCable,,3,10\nPanel,300x80x2,2,50\nFrame,,1,400\nTotal,,,630"
     table = read(f"{BOXES}Qty,Mass (g)\n{rows}", 'spread = ["C*", "Panel"]\nskip = ["Frame"]')
@@ -220,6 +232,7 @@ def test_a_row_with_only_a_name_is_not_dropped_in_silence(read):
         ("Qty flown", "2", "quantity"),
         ("fvo_deg", "30", "fov"),
         ("Margn (%)", "10", "margin"),
+        ("System margin (%)", "10", "margin"),
     ],
 )
 def test_a_misspelt_rule_is_no_extra_column(read, refusal, header, cell, meant):
