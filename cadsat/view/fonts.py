@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
@@ -10,6 +11,9 @@ from matplotlib.ft2font import FT2Font
 
 # The first that is installed sets the look. Matplotlib ships the last.
 PREFERRED = ("Inter", "Segoe UI", "Helvetica Neue", "Arial", "Liberation Sans", "DejaVu Sans")
+
+# A fallback font often has no bold, which is nothing that a user need hear of.
+logging.getLogger(font_manager.__name__).addFilter(lambda log: "font weight" not in str(log.msg))
 
 
 @dataclass(frozen=True)

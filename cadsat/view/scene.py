@@ -39,10 +39,8 @@ class Surface:
     color: str | None = None  # from a CAD file; otherwise the item's
 
     @property
-    def areas_mm2(self) -> Array:
-        """Each triangle's area, as a vector along its normal."""
-        areas_mm2: Array = trimesh.triangles.cross(self.vertices_mm[self.triangles]) / 2
-        return areas_mm2
+    def mesh(self) -> trimesh.Trimesh:
+        return trimesh.Trimesh(self.vertices_mm, self.triangles, process=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +95,7 @@ def look(item: Item, valid: bool) -> Look:
     if item.kind in ("keep_out", "cone"):
         return Look(None, 0.2, item.color)
     if item.see_through:
-        return Look(None, 0.09, "#9aa5b2")
+        return Look("#7f8a99", 0.09, "#9aa5b2")
     return Look(None, 1.0, "#27323f") if valid else Look("#c3cad3", 0.25, "#8794a3")
 
 
@@ -156,12 +154,18 @@ def _explode_mm(satellite: Satellite, position_mm: Vec3, home: Module | None) ->
 def _blocks_view(shape: Shape, position_mm: Vec3, envelope: Box) -> bool:
     """Whether a fixed item is a wall, not a frame or a rod, and covers the modules."""
     box = Box(position_mm, shape.size_mm)
-    # Front and back both count, so half of the projected area bounds the outline's.
-    outline_mm2 = sum(np.abs(surface.areas_mm2).sum(axis=0) for surface in shape.surfaces) / 2
-    own_mm2, whole_mm2 = _across(box.size_mm), _across(envelope.size_mm)
-    is_wall = (outline_mm2 > 0.75 * own_mm2) & (own_mm2 > 0.1 * whole_mm2)
+    whole_mm2 = _across(envelope.size_mm)
+    is_wall = (_filled_share(shape) > 0.7) & (_across(box.size_mm) > 0.1 * whole_mm2)
     covers_side = _across(np.maximum(box.shared_mm(envelope), 0)) > 0.05 * whole_mm2
     return bool((is_wall & (covers_side | _is_in_front(box, envelope))).any())
+
+
+def _filled_share(shape: Shape) -> Array:
+    """Roughly how much of its box a shape covers, as seen along each axis."""
+    mesh = trimesh.util.concatenate([surface.mesh for surface in shape.surfaces])
+    points_mm, *_ = trimesh.sample.sample_surface(mesh, 20_000, seed=0)
+    counts, _ = np.histogramdd(points_mm, bins=32)
+    return np.array([counts.any(axis=axis).mean() for axis in range(3)])
 
 
 def _across(size_mm: ArrayLike) -> Array:
@@ -190,7 +194,7 @@ def _shape(geometry: Geometry) -> Shape:
     for mesh, color in zip(geometry.light_meshes, geometry.light_colors, strict=True):
         by_color[_hex(color) if color else None].append(mesh)
     surfaces = [_surface(meshes, color) for color, meshes in by_color.items()]
-    surfaces.sort(key=lambda surface: -np.linalg.norm(surface.areas_mm2, axis=1).sum())
+    surfaces.sort(key=lambda surface: -surface.mesh.area)
     return Shape(tuple(surfaces), geometry.size_mm)
 
 

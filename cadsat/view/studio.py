@@ -99,19 +99,26 @@ def _photograph(plotter: Any, solids: dict[Any, int], size_px: Any, path: str) -
 
 
 def _open_window(plotter: Any, job: dict[str, Any]) -> None:
-    if any(name in plotter.render_window.GetClassName() for name in ("EGL", "OSOpenGL")):
-        sys.exit("VTK found no screen")  # and would wait for ever at a window that nobody sees
-    font = {"font_file": job["font_file"], "font_size": 14}
-    plotter.add_text(job["caption"], color=job["caption_color"], **font)
+    font = {"font_file": job["font_file"]}
+    plotter.add_text(job["caption"], color=job["caption_color"], font_size=11, **font)
+    plotter.camera.zoom(0.85)
     style = {"shape_color": "white", "shape_opacity": 0.8, "text_color": "black", "bold": False}
-    mark = {"point_color": "black", "point_size": 14, "render_points_as_spheres": True}
+    mark = {"color": "black", "point_size": 14, "render_points_as_spheres": True}
     points, names = zip(*job["labels"], strict=True)
     plotter.add_point_labels(
-        np.array(points), names, show_points=False, always_visible=True, **style, **font
+        np.array(points),
+        names,
+        show_points=False,
+        always_visible=True,
+        font_size=14,
+        **style,
+        **font,
     )
     plotter.add_points(np.array(points[:1]), **mark)
     plotter.add_axes(color="black")
     plotter.enable_terrain_style(mouse_wheel_zooms=True)
+    if any(name in plotter.render_window.GetClassName() for name in ("EGL", "OSOpenGL")):
+        sys.exit("VTK found no screen")  # and would wait for ever at a window that nobody sees
     plotter.show(title="cadsat", window_size=(1280, 900))
 
 

@@ -88,7 +88,7 @@ def test_a_crash_of_the_renderer_costs_only_the_picture(bay, tmp_path, monkeypat
 def test_a_window_without_a_screen_is_refused(bay, monkeypatch):
     for name in ("DISPLAY", "WAYLAND_DISPLAY"):
         monkeypatch.delenv(name, raising=False)
-    with pytest.raises(RenderError, match="needs a screen"):
+    with pytest.raises(RenderError, match=r"found no screen.*needs a screen"):
         render(*bay, verify(*bay), None, show=True)
 
 
