@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
+from cadsat.model.errors import InputError
+
 if TYPE_CHECKING:
+    from cadsat.model.layout import Layout
     from cadsat.model.satellite import Satellite
 
 PATH = click.Path(path_type=Path)
@@ -35,6 +38,27 @@ def load(project: Path) -> Satellite:
     for message in satellite.warnings:
         warn(message)
     return satellite
+
+
+def load_layout(satellite: Satellite, path: Path) -> Layout:
+    """Read a layout, and name the file if it is not one of this project."""
+    from cadsat.files.layout import read_layout
+
+    return checked(satellite, read_layout(path), str(path))
+
+
+def checked(satellite: Satellite, layout: Layout, place: str) -> Layout:
+    from cadsat.model.validation import validate_layout
+
+    try:
+        validate_layout(satellite, layout)
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+    return layout
+
+
+def print_written(folder: Path, files: Iterable[Path]) -> None:
+    click.echo(f"Wrote to {folder}: {', '.join(file.name for file in files)}")
 
 
 def print_json(document: object) -> None:

@@ -8,14 +8,12 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from cadsat.exporters import FORMATS
+from cadsat.exporters import DEFAULT_FORMATS, FORMATS
 
 if TYPE_CHECKING:
     from cadsat.exporters.handover import Frame
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
-
-_DEFAULT_FORMATS = ("step", "stl", "glb")
 
 
 def _formats(_context: object, _option: object, names: tuple[str, ...]) -> tuple[str, ...]:
@@ -27,7 +25,7 @@ def export_options(command: _Command) -> _Command:
     options = (
         click.option(
             "--format", "formats", type=click.Choice([*FORMATS, "all"], case_sensitive=False),
-            multiple=True, default=_DEFAULT_FORMATS, show_default=True, callback=_formats,
+            multiple=True, default=DEFAULT_FORMATS, show_default=True, callback=_formats,
             help="A format to write; repeat it for several.",
         ),
         click.option(

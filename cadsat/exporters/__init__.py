@@ -23,6 +23,7 @@ FORMATS = {
     "basilisk": "basilisk",
     "42": "nasa42",
 }
+DEFAULT_FORMATS = ("step", "stl", "glb")
 _ALWAYS = ("mass_properties", "placements", "assembly_table")
 
 

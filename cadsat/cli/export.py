@@ -1,0 +1,31 @@
+"""`cadsat export`: files for the next tool."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import click
+
+from cadsat.cli import common
+from cadsat.cli.export_options import chosen_frame, export_options
+
+
+@click.command("export")
+@common.project_argument
+@common.layout_argument
+@common.folder_option
+@export_options
+def command(
+    project: Path, layout: Path, folder: Path, formats: tuple[str, ...], origin: str, axes: str
+) -> None:
+    """Write CAD files, mass properties and simulator inputs.
+
+    A layout that breaks a rule is refused.
+    """
+    from cadsat.api import export
+
+    frame, satellite = chosen_frame(origin, axes), common.load(project)
+    files = export(
+        satellite, common.load_layout(satellite, layout), folder, formats=formats, frame=frame
+    )
+    common.print_written(folder, files)

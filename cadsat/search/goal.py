@@ -1,0 +1,80 @@
+"""What one search is after."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from cadsat.model.layout import OBJECTIVE_KEYS, Bound
+from cadsat.model.space import Array
+from cadsat.search.problem import Problem
+from cadsat.search.state import BREACH_MM, MEASURES, MOI, OBJECTIVES, Found
+
+Limits = tuple[float, ...]  # one per objective
+NO_LIMITS: Limits = (math.inf,) * OBJECTIVES
+
+# Per objective, what rounding leaves of a true zero.
+NEGLIGIBLE = (1e-9, 1e-13, 1e-10, 1e-6)
+
+
+def unit_prices(problem: Problem) -> Array:
+    """Per measure, the price at which one component's doing costs about one unit of energy."""
+    mass, length, inertia = problem.scale
+    modules, parts = len(problem.modules), len(problem.parts)
+    per_mm = np.array([parts, parts, 3, 3, 1]) / length
+    return np.array([modules / mass, 1 / inertia, 1 / inertia, *per_mm])
+
+
+class Goal(NamedTuple):
+    objective: int = MOI
+    limits: Limits = NO_LIMITS
+
+    def within(self, objective: int, limit: float) -> Goal:
+        limits = [*self.limits]
+        limits[objective] = min(limits[objective], limit)
+        return self._replace(limits=tuple(limits))
+
+    @property
+    def most(self) -> Array:
+        """The most that each measure may be, with room for rounding."""
+        limits = np.maximum(np.multiply(self.limits, 1 + 1e-12), NEGLIGIBLE)
+        return np.array([*limits, *[BREACH_MM] * (MEASURES - OBJECTIVES)])
+
+    def allowed(self, candidates: Sequence[Found]) -> list[Found]:
+        """Those that are valid and within the limits."""
+        measures = np.array([found.measures for found in candidates]).reshape(-1, MEASURES)
+        within = (measures <= self.most).all(axis=1)
+        return list(itertools.compress(candidates, within))
+
+    def tied_with(self, found: Found) -> Goal:
+        """The least MOI among the layouts as good as this one."""
+        reached = float(found.measures[self.objective])
+        tied = self.within(self.objective, reached * (1 + 1e-9) + NEGLIGIBLE[self.objective])
+        return tied._replace(objective=MOI)
+
+    def best(self, candidates: Sequence[Found]) -> Found | None:
+        """The best of the candidates that are allowed. MOI breaks ties."""
+        allowed = self.allowed(candidates)
+        if not allowed:
+            return None
+        tied = self.tied_with(min(allowed, key=lambda found: found.measures[self.objective]))
+        return min(tied.allowed(allowed), key=lambda found: found.measures[MOI])
+
+    def nearest(self, problem: Problem, misses: Sequence[Found]) -> Found:
+        """A valid layout over a limit is nearer than any that breaks a rule."""
+        prices, most = unit_prices(problem), self.most
+        return min(
+            misses, key=lambda miss: (not miss.valid, np.maximum(miss.measures - most, 0) @ prices)
+        )
+
+    def bound(self, lower: float | None, best: Found) -> Bound | None:
+        """A lower bound on the objective, as proof of the best layout where the two meet."""
+        if lower is None:
+            return None
+        reached = float(best.measures[self.objective])
+        proven = reached <= lower * (1 + 1e-6) + NEGLIGIBLE[self.objective]
+        return Bound(OBJECTIVE_KEYS[self.objective], float(lower), bool(proven))

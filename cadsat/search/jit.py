@@ -1,0 +1,79 @@
+"""How the search is compiled and cached, and the random numbers that its kernels draw."""
+
+from __future__ import annotations
+
+import hashlib
+import math
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from cadsat.storage import cache_folder
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Record = Any  # one row of a structured array; kernels read its fields as attributes
+Table = Any  # a structured array
+Dice = NDArray[np.uint64]  # the state of a random generator
+
+# Kernels allocate nothing, so they can do without Numba's reference counts, which would
+# otherwise cost more than the arithmetic.
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
+
+# Numba notices a change to a kernel's own file only, so the cache is keyed on all that have any.
+_SOURCES = (path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+_COMPILED = b"".join(
+    source for source in _SOURCES if re.search(rb"@kernel|@inline|= record", source)
+)
+_CACHE = cache_folder() / "kernels" / hashlib.sha256(_COMPILED).hexdigest()[:16]
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, and keep it on disk."""
+    usual_cache = numba.config.CACHE_DIR  # type: ignore[attr-defined]
+    numba.config.CACHE_DIR = str(_CACHE)  # type: ignore[attr-defined]
+    try:
+        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+    except RuntimeError:  # nowhere to write
+        return cast(Function, numba.njit(**_OPTIONS)(function))
+    finally:
+        numba.config.CACHE_DIR = usual_cache  # type: ignore[attr-defined]
+
+
+def inline(function: Function) -> Function:
+    """Compile a function that only kernels call, into its callers."""
+    no_wrappers: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(Function, numba.njit(forceinline=True, **no_wrappers, **_OPTIONS)(function))
+
+
+def new_dice(*seed: int) -> Dice:
+    return np.random.SeedSequence(seed).generate_state(1, np.uint64)
+
+
+@inline
+def uniform(dice: Dice) -> float:
+    """From 0 up to 1, by SplitMix64."""
+    dice[0] += np.uint64(0x9E3779B97F4A7C15)
+    bits = dice[0]
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return float(np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(11))) * 2.0**-53
+
+
+@inline
+def below(dice: Dice, count: int) -> int:
+    return int(uniform(dice) * count)
+
+
+@inline
+def between(dice: Dice, low: float, high: float) -> float:
+    return low + (high - low) * uniform(dice)
+
+
+@inline
+def exponential(dice: Dice) -> float:
+    return -math.log(1.0 - uniform(dice))

@@ -1,0 +1,139 @@
+"""The paper's second stage: multi-objective differential evolution of positions and angles."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cadsat.model.space import Array
+from cadsat.search.jit import Dice, below, inline, kernel, uniform
+from cadsat.search.problem import Indices, Problem
+from cadsat.search.settle import settle_stack, sort_members
+from cadsat.search.state import (
+    BREACH_MM,
+    MEASURES,
+    MOI,
+    OBJECTIVES,
+    POI,
+    count_breaches,
+    mount_all,
+    weigh_all,
+)
+from cadsat.search.trial import Trial, forget_moves
+
+INVALID = 1e12  # added to a breach, in place of both objectives
+
+
+class Population(NamedTuple):
+    options: Indices  # [member, component]
+    positions_mm: Array  # [member, component, axis]
+    scores: Array  # [member, (MOI, POI)]
+
+    def rows(self, rows: Indices | slice) -> Population:
+        return Population(self.options[rows], self.positions_mm[rows], self.scores[rows])
+
+
+def random_population(problem: Problem, size: int, random: np.random.Generator) -> Population:
+    first, end = problem.first_option[:, 0], problem.first_option[:, -1]
+    options = random.integers(first, end, (size, len(first)))
+    positions = random.uniform(
+        problem.options["low_mm"][options], problem.options["high_mm"][options]
+    )
+    return Population(options, positions, np.zeros((size, 2)))
+
+
+@kernel
+def evaluate(problem: Problem, trial: Trial, population: Population, rank: Indices) -> None:
+    """Push each stack's components apart, keep the repaired positions, and score them."""
+    state = trial.state
+    measures = state.sums[0].measures
+    for member in range(len(population.options)):
+        for component in range(len(state.spots)):
+            spot = state.spots[component]
+            spot.option = population.options[member, component]
+            for k in range(3):
+                spot.position_mm[k] = population.positions_mm[member, component, k]
+        mount_all(problem, state)
+        for module in range(len(problem.modules)):
+            sort_members(state, module, problem.modules[module].axis)
+            settle_stack(problem, trial, module, False)
+        forget_moves(trial)
+        weigh_all(problem, state)
+        count_breaches(problem, state, rank)
+        for component in range(len(state.spots)):
+            for k in range(3):
+                population.positions_mm[member, component, k] = state.spots[component].position_mm[
+                    k
+                ]
+        breach = 0.0
+        for k in range(OBJECTIVES, MEASURES):
+            breach += measures[k]
+        population.scores[member, 0] = measures[MOI] if breach <= BREACH_MM else INVALID + breach
+        population.scores[member, 1] = measures[POI] if breach <= BREACH_MM else INVALID + breach
+
+
+@inline
+def _random_option(problem: Problem, dice: Dice, component: int) -> int:
+    first = problem.first_option[component, 0]
+    return int(first + below(dice, problem.first_option[component, len(problem.modules)] - first))
+
+
+@kernel
+def breed(
+    problem: Problem,
+    parents: Population,
+    children: Population,
+    leaders: int,
+    weight: float,
+    crossover: float,
+    dice: Dice,
+) -> None:
+    """DE/best/1 with binomial crossover. The first `leaders` parents are the first front."""
+    size, parts = parents.options.shape
+    positions = parents.positions_mm
+    for member in range(size):
+        best, one = below(dice, leaders), below(dice, size)
+        other = (one + 1 + below(dice, size - 1)) % size
+        forced = below(dice, parts)
+        for component in range(parts):
+            crossed = crossover >= 1 or component == forced or uniform(dice) < crossover
+            base, scale = (best, weight) if crossed else (member, 0.0)
+            for k in range(3):
+                difference = positions[one, component, k] - positions[other, component, k]
+                children.positions_mm[member, component, k] = (
+                    positions[base, component, k] + scale * difference
+                )
+            children.options[member, component] = parents.options[base, component]
+        turned = below(dice, parts)
+        children.options[member, turned] = _random_option(problem, dice, turned)
+
+
+@kernel
+def _number_fronts(scores: Array, order: Indices, least_second: Array, fronts: Indices) -> None:
+    """Non-dominated sorting in two objectives, of rows in rising `order`. A repeat goes behind."""
+    count = 0
+    for row in order:
+        low, high = 0, count
+        while low < high:
+            middle = (low + high) // 2
+            low, high = (
+                (middle + 1, high) if least_second[middle] <= scores[row, 1] else (low, middle)
+            )
+        least_second[low], fronts[row] = scores[row, 1], low
+        count = max(count, low + 1)
+
+
+def survivors(scores: Array, size: int) -> tuple[Indices, int]:
+    """The best rows by front and then by crowding distance, and how many are in the first front."""
+    order = np.lexsort((scores[:, 1], scores[:, 0]))
+    fronts = np.empty(len(scores), np.int64)
+    _number_fronts(scores, order, np.empty(len(scores)), fronts)
+    order = order[np.argsort(fronts[order], kind="stable")]
+    start, end = np.searchsorted(fronts[order], fronts[order[size - 1]] + np.array([0, 1]))
+    if end > size:
+        split = scores[order[start:end]]
+        crowding = np.full(end - start, np.inf)
+        crowding[1:-1] = ((split[2:] - split[:-2]) / (split[-1] - split[0])).sum(axis=1)
+        order[start:end] = order[start:end][np.argsort(-crowding, kind="stable")]
+    return order[:size], min(size, int((fronts == 0).sum()))

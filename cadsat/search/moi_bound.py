@@ -1,0 +1,111 @@
+"""A true lower bound on MOI for satellites whose modules are all stacks. See docs/method.md.
+
+For a unit vector w, MOI is at least w · (Ixx, Iyy, Izz). About a fixed point that is a sum over
+components, which `StackRelaxation` bounds. The centre of mass is such a point, so branch on it:
+less a known parabola the least sum is concave in the point, and a box's corners bound its inside.
+"""
+
+from __future__ import annotations
+
+import heapq
+import itertools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from cadsat.model.mass import M2_PER_MM2
+from cadsat.model.space import Array, Vec3, vec3
+from cadsat.search.clock import Clock
+from cadsat.search.goal import Goal
+from cadsat.search.reach import PROOF_SLACK_MM, Reach
+from cadsat.search.relaxation import StackRelaxation
+from cadsat.search.state import COM_OFFSET, MASS_DIFFERENCE
+
+CLOSE_ENOUGH = 1e-3  # a share of MOI that is not worth more time
+SIGNS = np.array([*itertools.product((-1, 1), repeat=3)])  # of a box's corners
+
+
+@dataclass
+class _Corner:
+    """The best bound so far about one point, in kg mm², and the prices that gave it."""
+
+    lower: float
+    prices: Array
+    pace: float = 0.5
+    gain: float = math.inf  # of the last ascent
+
+
+def least_moi(reach: Reach, goal: Goal, moments_kg_m2: Vec3, effort: float, clock: Clock) -> float:
+    """The bound in kg m². A good layout's `moments_kg_m2` make it tight; any keep it true."""
+    incumbent = float(np.linalg.norm(moments_kg_m2))
+    direction = np.divide(moments_kg_m2, incumbent)
+    weights = direction.sum() - direction  # of x², y² and z²
+    relaxation = StackRelaxation(reach, weights, goal.limits[MASS_DIFFERENCE])
+    curvature = reach.problem.whole[0]["mass_kg"] * weights
+    target = incumbent / M2_PER_MM2
+    middle, half = _centers_of_mass(reach, goal)
+    corners = {
+        point: _Corner(0.0, relaxation.first_prices(point)) for point in _points(middle, half)
+    }
+    boxes = [(0.0, middle, half)]
+    while clock.left_s and relaxation.work < effort and boxes[0][0] < target * (1 - CLOSE_ENOUGH):
+        known, middle, half = heapq.heappop(boxes)
+        points, sags = _points(middle, half), curvature * np.square(half)
+        bound, where = _least_inside(np.array([corners[point].lower for point in points]), sags)
+        if bound > known:
+            heapq.heappush(boxes, (bound, middle, half))
+            continue
+        sag = sags @ (1 - where**2)
+        promise = np.prod((1.1 + SIGNS * where) / 2.2, axis=1) * [
+            corners[point].gain for point in points
+        ]
+        if promise.max() > max(0.02 * sag, 1e-3 * (target - known)):
+            point = points[promise.argmax()]
+            corner = corners[point]
+            lower, corner.prices, corner.pace = relaxation.ascend(
+                point, corner.prices, corner.pace, target + sags.sum()
+            )
+            corner.gain = max(0.0, lower - corner.lower) + corner.pace * 0.02 * max(
+                0.0, target - lower
+            )
+            corner.lower = max(lower, corner.lower)
+            heapq.heappush(boxes, (known, middle, half))
+        elif sags.sum() > 0.3 * CLOSE_ENOUGH * target:
+            axis = int(sags.argmax())
+            step = np.eye(3)[axis] * half[axis]
+            for point in _points(middle, vec3(half - step)):
+                ends = corners[vec3(point - step)], corners[vec3(point + step)]
+                lower = (ends[0].lower + ends[1].lower) / 2 - sags[axis]
+                corners.setdefault(point, _Corner(lower, (ends[0].prices + ends[1].prices) / 2))
+            for side in (-step / 2, step / 2):
+                heapq.heappush(boxes, (known, vec3(middle + side), vec3(half - step / 2)))
+        else:
+            heapq.heappush(boxes, (known, middle, half))
+            break  # neither prices nor a smaller box can raise the weakest bound
+    return boxes[0][0] * M2_PER_MM2 * (1 - 1e-9)
+
+
+def _points(middle: Vec3, half: Vec3) -> list[Vec3]:
+    return [vec3(point) for point in middle + SIGNS * half]
+
+
+def _least_inside(lowers: Array, sags: Array) -> tuple[float, Array]:
+    """A bound inside a box, from a plane under its corners, and where it is weakest, from -1 to 1."""
+    slopes = lowers @ SIGNS / len(SIGNS)
+    where = np.clip(-slopes / np.maximum(2 * sags, 1e-300), -1, 1)
+    level = (lowers - SIGNS @ slopes).min()
+    under_plane = level + slopes @ where - sags @ (1 - where**2)
+    return float(max(under_plane, lowers.min() - sags.sum())), where
+
+
+def _centers_of_mass(reach: Reach, goal: Goal) -> tuple[Vec3, Vec3]:
+    """Middle and half size of a box around every possible and allowed centre of mass.
+
+    Its ends are whole millimetres, so that halving it again and again is exact.
+    """
+    low, high = reach.center_of_mass_range_mm()
+    allowed = np.minimum(reach.problem.whole[0]["tolerance_mm"], goal.limits[COM_OFFSET])
+    low = np.floor(np.maximum(low, -allowed - PROOF_SLACK_MM))
+    high = np.ceil(np.minimum(high, allowed + PROOF_SLACK_MM))
+    return vec3((low + high) / 2), vec3((high - low) / 2)

@@ -1,0 +1,143 @@
+"""Why there is no layout, in the user's terms. "Impossible" is said only with a proof."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cadsat.model.errors import NoLayoutError
+from cadsat.model.layout import OBJECTIVE_KEYS, OBJECTIVE_LABELS
+from cadsat.model.satellite import Satellite
+from cadsat.search.clock import Clock
+from cadsat.search.convert import to_layout
+from cadsat.search.goal import Goal
+from cadsat.search.options import mount_options
+from cadsat.search.problem import Problem
+from cadsat.search.reach import PROOF_SLACK_MM, Capacity, Reach
+from cadsat.search.state import COM_OFFSET, MASS_DIFFERENCE, OBJECTIVES, Found
+from cadsat.search.zones import Obstacles
+
+PROOF_EFFORT = 3.0  # in CP-SAT's own seconds
+
+
+def impossible(reasons: list[str]) -> NoLayoutError:
+    lines = "".join(f"\n  - {reason}" for reason in reasons)
+    return NoLayoutError(f"A valid layout is impossible:{lines}", impossible=True)
+
+
+def refuse_the_hopeless(satellite: Satellite, problem: Problem) -> None:
+    """Raise `NoLayoutError` where there is nothing to search."""
+    most_kg = satellite.rules.max_mass_kg
+    if most_kg is not None and satellite.mass_kg > most_kg + 1e-9:
+        over = f"{satellite.mass_kg - most_kg:.4g} kg over max_mass_kg = {most_kg:g}"
+        raise impossible([f"The satellite weighs {satellite.mass_kg:.4g} kg, {over}."])
+    if shut_out := np.flatnonzero(
+        problem.first_option[:, 0] == problem.first_option[:, -1]
+    ).tolist():
+        options, obstacles = mount_options(satellite), Obstacles(satellite)
+        reasons = [
+            f'"{part.name}" fits nowhere: wherever it could go, '
+            + ("it or its field of view meets " if part.fov_deg else "it meets ")
+            + _listed(obstacles.names_in_the_way(part, options[index]), "or")
+            + "."
+            for index in shut_out
+            for part in [satellite.components[index]]
+        ]
+        if not Reach(satellite).possible.any(axis=1).all():
+            raise impossible(reasons)
+        caveat = "The search keeps clear of boxes around CAD models, so this is no proof."
+        raise NoLayoutError("\n  - ".join(["No valid layout was found:", *reasons, caveat]))
+
+
+def prove_impossible(satellite: Satellite, goal: Goal, clock: Clock) -> list[str]:
+    """Reasons that each rule out every layout; none if there is no proof."""
+    reach = Reach(satellite)
+    shortfalls = next(filter(None, ([*_overfull(reach, kind)] for kind in reach.capacities())), [])
+    reasons = [*shortfalls, *_contradictions(satellite), *_off_center(reach, goal)]
+    return reasons or [*_conflicts(reach, goal, clock)]
+
+
+def not_found(
+    satellite: Satellite, problem: Problem, goal: Goal, miss: Found | None, advice: str
+) -> NoLayoutError:
+    """The error for a search that ended empty-handed, without a proof."""
+    lines = ["No valid layout was found in the time given; one may still exist. " + advice]
+    if miss and miss.valid:
+        lines[0] = lines[0].replace("No valid layout", "No layout within the limits")
+        for k in np.flatnonzero(miss.measures[:OBJECTIVES] > goal.most[:OBJECTIVES]):
+            label, unit = OBJECTIVE_LABELS[OBJECTIVE_KEYS[k]]
+            lines.append(
+                f"{label} is {miss.measures[k]:.6g} {unit} in the nearest miss; the limit is {goal.limits[k]:g}."
+            )
+    return NoLayoutError(
+        "\n  - ".join(lines), nearest_miss=miss and to_layout(satellite, problem, miss)
+    )
+
+
+def _overfull(reach: Reach, capacity: Capacity) -> Iterator[str]:
+    """Sets of modules that the components with nowhere else to go cannot all fit in."""
+    needs = np.where(reach.possible, capacity.need, np.inf).min(axis=1)
+    groups = np.unique([*reach.possible, reach.possible.any(axis=0)], axis=0)
+    blamed = np.zeros(len(capacity.room), bool)
+    for group in sorted(groups, key=np.count_nonzero):
+        held = ~reach.possible[:, ~group].any(axis=1)
+        need, room = needs[held].sum(), capacity.room[group].sum()
+        if need > room + PROOF_SLACK_MM * len(needs) and not blamed[group].any():
+            blamed |= group
+            modules = [module.name for module in np.array(reach.satellite.modules)[group]]
+            yield (
+                f"{_listed(modules)}: over the {capacity.name} limit by {need - room:.4g} "
+                f"{capacity.unit}. {_listed(np.array([*reach.index])[held].tolist())} can go nowhere "
+                f"else: that needs {need:.5g} {capacity.unit}, and {room:.5g} {capacity.unit} is allowed."
+            )
+
+
+def _contradictions(satellite: Satellite) -> Iterator[str]:
+    ranges: dict[frozenset[str], tuple[float, float]] = {}
+    for rule in satellite.distances:
+        for pair in map(frozenset, satellite.pairs(rule)):
+            least, most = ranges.get(pair, (0.0, np.inf))
+            most = most if rule.max_mm is None else min(most, rule.max_mm)
+            ranges[pair] = max(least, rule.min_mm or 0.0), most
+    for pair, (least, most) in ranges.items():
+        if least > most + PROOF_SLACK_MM:
+            yield (
+                f"[[distance]] rules conflict: {_listed(sorted(pair))} must be at least "
+                f"{least:g} mm and at most {most:g} mm apart."
+            )
+
+
+def _off_center(reach: Reach, goal: Goal) -> Iterator[str]:
+    low, high = reach.center_of_mass_range_mm()
+    nearest_mm = np.maximum(0, np.maximum(low, -high))
+    tolerances = reach.problem.whole[0]["tolerance_mm"]
+    for axis, offset, tolerance in zip("xyz", nearest_mm, tolerances, strict=True):
+        if offset > tolerance + PROOF_SLACK_MM:
+            yield (
+                f"The centre of mass stays at least {offset:.4g} mm from its target along {axis}, "
+                f"and center_of_mass_tolerance_mm allows {tolerance:g} mm."
+            )
+    if (offset := np.linalg.norm(nearest_mm)) > goal.limits[COM_OFFSET] + PROOF_SLACK_MM:
+        yield f"The centre-of-mass offset is at least {offset:.4g} mm; the limit is {goal.limits[COM_OFFSET]:g}."
+
+
+def _conflicts(reach: Reach, goal: Goal, clock: Clock) -> Iterator[str]:
+    from cadsat.search.assignment import conflicting_rules  # OR-Tools is slow to import
+    from cadsat.search.balance import least_mass_difference
+
+    if rules := conflicting_rules(reach, PROOF_EFFORT, clock):
+        yield (
+            "These rules conflict, given the modules that each component fits in and may use: "
+            + "; ".join(rules)
+            + "."
+        )
+    elif np.isfinite(limit_kg := goal.most[MASS_DIFFERENCE]):
+        if least_mass_difference(reach, limit_kg + 1e-6, PROOF_EFFORT, clock).lower_kg > limit_kg:
+            yield f"No assignment has a mass difference of {goal.limits[MASS_DIFFERENCE]:g} kg or less."
+
+
+def _listed(names: list[str], word: str = "and") -> str:
+    if len(names) > 8:
+        names = [*names[:6], f"{len(names) - 6} more"]
+    return f" {word} ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
