@@ -1,3 +1,20 @@
 """cadsat decides where everything goes inside a small satellite."""
 
+import importlib
+from typing import TYPE_CHECKING
+
 __version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from cadsat._public import *  # noqa: F403
+else:
+    # The API loads on first use, so that `cadsat --help` and the CAD workers start quickly.
+
+    def __getattr__(name: str) -> object:
+        public = importlib.import_module("cadsat._public")
+        if name != "__all__" and name not in public.__all__:
+            raise AttributeError(f"module 'cadsat' has no attribute '{name}'")
+        return getattr(public, name)
+
+    def __dir__() -> list[str]:
+        return ["__version__", *__getattr__("__all__")]

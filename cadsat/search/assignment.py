@@ -51,7 +51,8 @@ class AssignmentModel:
             for module in np.flatnonzero(np.isfinite(capacity.room)):
                 used = self.total(module, np.floor(capacity.need[:, module] * STEPS_PER_MM))
                 most = math.ceil((capacity.room[module] + PROOF_SLACK_MM) * STEPS_PER_MM)
-                text = f"the {capacity.name} of {self.satellite.modules[module].name} ({capacity.room[module]:.4g} {capacity.unit})"
+                allowed = f"{capacity.room[module]:.4g} {capacity.unit}"
+                text = f"the {capacity.name} of {self.satellite.modules[module].name} ({allowed})"
                 yield Rule(text, [self.model.add(used <= most)])
 
     def _groups(self) -> Iterator[Rule]:

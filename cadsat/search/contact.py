@@ -45,7 +45,7 @@ def _side_gaps(one: Record, other: Record) -> Vec3:
 def gap_mm(one: Record, other: Record, enough_mm: float) -> float:
     """Distance between two spots, negative by the depth of an overlap; rough beyond `enough_mm`.
 
-    Of two cylinders on different axes, one or the other counts as its box, which is on the safe side.
+    Of two cylinders on different axes, one or the other counts as its box, to be safe.
     """
     gaps = _side_gaps(one, other)
     widest = max(gaps[0], gaps[1], gaps[2])

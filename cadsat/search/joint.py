@@ -1,4 +1,4 @@
-"""The joint search: module, order, orientation and position together, in rounds of annealing runs."""
+"""The joint search: module, order, orientation and position together, in rounds of runs."""
 
 from __future__ import annotations
 

@@ -91,7 +91,7 @@ def _points(middle: Vec3, half: Vec3) -> list[Vec3]:
 
 
 def _least_inside(lowers: Array, sags: Array) -> tuple[float, Array]:
-    """A bound inside a box, from a plane under its corners, and where it is weakest, from -1 to 1."""
+    """A bound in a box, from a plane under its corners, and where it is weakest, from -1 to 1."""
     slopes = lowers @ SIGNS / len(SIGNS)
     where = np.clip(-slopes / np.maximum(2 * sags, 1e-300), -1, 1)
     level = (lowers - SIGNS @ slopes).min()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator
 
 import numpy as np
@@ -68,7 +69,8 @@ def not_found(
         for k in np.flatnonzero(miss.measures[:OBJECTIVES] > goal.most[:OBJECTIVES]):
             label, unit = OBJECTIVE_LABELS[OBJECTIVE_KEYS[k]]
             lines.append(
-                f"{label} is {miss.measures[k]:.6g} {unit} in the nearest miss; the limit is {goal.limits[k]:g}."
+                f"{label} is {miss.measures[k]:.6g} {unit} in the nearest miss; "
+                f"the limit is {goal.limits[k]:g}."
             )
     return NoLayoutError(
         "\n  - ".join(lines), nearest_miss=miss and to_layout(satellite, problem, miss)
@@ -86,10 +88,11 @@ def _overfull(reach: Reach, capacity: Capacity) -> Iterator[str]:
         if need > room + PROOF_SLACK_MM * len(needs) and not blamed[group].any():
             blamed |= group
             modules = [module.name for module in np.array(reach.satellite.modules)[group]]
+            components, unit = list(itertools.compress(reach.index, held)), capacity.unit
             yield (
-                f"{_listed(modules)}: over the {capacity.name} limit by {need - room:.4g} "
-                f"{capacity.unit}. {_listed(np.array([*reach.index])[held].tolist())} can go nowhere "
-                f"else: that needs {need:.5g} {capacity.unit}, and {room:.5g} {capacity.unit} is allowed."
+                f"{_listed(modules)}: over the {capacity.name} limit by {need - room:.4g} {unit}. "
+                f"{_listed(components)} can go nowhere else: that needs {need:.5g} {unit}, "
+                f"and {room:.5g} {unit} is allowed."
             )
 
 
@@ -118,8 +121,9 @@ def _off_center(reach: Reach, goal: Goal) -> Iterator[str]:
                 f"The centre of mass stays at least {offset:.4g} mm from its target along {axis}, "
                 f"and center_of_mass_tolerance_mm allows {tolerance:g} mm."
             )
-    if (offset := np.linalg.norm(nearest_mm)) > goal.limits[COM_OFFSET] + PROOF_SLACK_MM:
-        yield f"The centre-of-mass offset is at least {offset:.4g} mm; the limit is {goal.limits[COM_OFFSET]:g}."
+    offset, limit = np.linalg.norm(nearest_mm), goal.limits[COM_OFFSET]
+    if offset > limit + PROOF_SLACK_MM:
+        yield f"The centre-of-mass offset is at least {offset:.4g} mm; the limit is {limit:g}."
 
 
 def _conflicts(reach: Reach, goal: Goal, clock: Clock) -> Iterator[str]:
@@ -132,9 +136,10 @@ def _conflicts(reach: Reach, goal: Goal, clock: Clock) -> Iterator[str]:
             + "; ".join(rules)
             + "."
         )
-    elif np.isfinite(limit_kg := goal.most[MASS_DIFFERENCE]):
-        if least_mass_difference(reach, limit_kg + 1e-6, PROOF_EFFORT, clock).lower_kg > limit_kg:
-            yield f"No assignment has a mass difference of {goal.limits[MASS_DIFFERENCE]:g} kg or less."
+    elif np.isfinite(limit_kg := goal.limits[MASS_DIFFERENCE]):
+        balance = least_mass_difference(reach, limit_kg + 1e-6, PROOF_EFFORT, clock)
+        if balance.lower_kg > goal.most[MASS_DIFFERENCE]:
+            yield f"No assignment has a mass difference of {limit_kg:g} kg or less."
 
 
 def _listed(names: list[str], word: str = "and") -> str:
