@@ -85,7 +85,9 @@ function setFlat(flat) {
 
 function showFront() {
   const [across, up] = ["axis-x", "axis-y"].map((id) => report.objectives[byId(id).value]);
-  const shade = report.objectives.find((objective) => objective !== across && objective !== up);
+  const others = report.objectives.filter((objective) => objective !== across && objective !== up);
+  const varies = ({ key }) => report.layouts.some(({ figures }) => figures[key] !== chosen.figures[key]);
+  const shade = others.find(varies) ?? others[0];
   front = frontPlot(report.layouts, [across, up, shade], chooseLayout);
   byId("front-plot").replaceChildren(front.plot);
   byId("front-key").replaceChildren(...front.key);

@@ -1,31 +1,43 @@
 // The plot of the front, and the plots of convergence.
 "use strict";
 
-const PLOT = { width: 380, left: 60, right: 12, top: 8, bottom: 40 };
+const PLOT = { width: 380, right: 12, top: 8, bottom: 40 };
 const RAMP = [[16, 47, 112], [132, 200, 214]];
 
 const titled = ({ name, unit }) => `${name} (${unit})`;
 
 /** Round ticks over the values, and the function from a value to its place. */
-function scaleOver(values, from, to) {
+function linearScale(values, from, to) {
   const [least, most] = extent(values);
-  const flat = most - least <= 1e-9 * Math.max(1, Math.abs(most));
-  const pad = flat ? Math.max(Math.abs(most) * 0.05, 1e-6) : (most - least) * 0.06;
+  const pad = Math.max((most - least) * 0.06, most * 5e-4, 1e-7); // so that rounding looks flat
   const [low, high] = [least - pad, most + pad];
   const power = 10 ** Math.floor(Math.log10((high - low) / 5));
   const step = [1, 2, 5, 10].map((n) => n * power).find((size) => (high - low) / size <= 5);
-  const decimals = Math.min(20, Math.max(0, -Math.floor(Math.log10(step) + 1e-9)));
-  const [unit, suffix] = step >= 1e5 && high >= 1e6 ? [1e6, "M"] : step >= 1e3 ? [1e3, "k"] : [1, ""];
+  const decimals = Math.max(0, -Math.floor(Math.log10(step) + 1e-9));
   const ticks = [];
   for (let n = Math.max(0, Math.ceil(low / step)); n * step <= high; n++) {
-    ticks.push([n * step, n && suffix ? (n * step) / unit + suffix : (n * step).toFixed(decimals)]);
+    ticks.push([n * step, (n * step).toFixed(decimals)]);
   }
   return { ticks, at: (value) => from + ((value - low) / (high - low)) * (to - from) };
 }
 
-function axesFor(xs, ys, xTitle, yTitle, height, attributes) {
+/** The same over whole powers of ten, for counts: a search gains most at its start. */
+function countScale(counts, from, to) {
+  const power = (count) => Math.log10(Math.max(count, 1));
+  const [least, most] = extent(counts).map(power);
+  const low = Math.floor(least);
+  const high = Math.max(low + 1, most + 0.1);
+  const short = new Intl.NumberFormat("en", { notation: "compact" });
+  const powers = Array.from({ length: Math.floor(high) - low + 1 }, (_, n) => 10 ** (low + n));
+  const ticks = powers.map((count) => [count, short.format(count)]);
+  return { ticks, at: (count) => from + ((power(count) - low) / (high - low)) * (to - from) };
+}
+
+function axesFor([xs, xTitle, xScale], [ys, yTitle], height, attributes) {
   const [right, bottom] = [PLOT.width - PLOT.right, height - PLOT.bottom];
-  const [x, y] = [scaleOver(xs, PLOT.left, right), scaleOver(ys, bottom, PLOT.top)];
+  const y = linearScale(ys, bottom, PLOT.top);
+  const left = 22 + 6.5 * Math.max(5, ...y.ticks.map(([, text]) => text.length));
+  const x = xScale(xs, left, right);
   const label = (text, anchor, place) => svg("text", { "text-anchor": anchor, ...place }, text);
   const scales = svg(
     "g",
@@ -35,15 +47,15 @@ function axesFor(xs, ys, xTitle, yTitle, height, attributes) {
       label(text, "middle", { x: x.at(value), y: bottom + 15 }),
     ]),
     y.ticks.flatMap(([value, text]) => [
-      svg("path", { class: "grid", d: `M${PLOT.left},${y.at(value)}H${right}` }),
-      label(text, "end", { x: PLOT.left - 6, y: y.at(value) + 4 }),
+      svg("path", { class: "grid", d: `M${left},${y.at(value)}H${right}` }),
+      label(text, "end", { x: left - 6, y: y.at(value) + 4 }),
     ]),
-    svg("path", { class: "axis", d: `M${PLOT.left},${PLOT.top}V${bottom}H${right}` }),
-    label(xTitle, "middle", { x: (PLOT.left + right) / 2, y: height - 6 }),
+    svg("path", { class: "axis", d: `M${left},${PLOT.top}V${bottom}H${right}` }),
+    label(xTitle, "middle", { x: (left + right) / 2, y: height - 6 }),
     label(yTitle, "middle", { transform: `translate(7,${(PLOT.top + bottom) / 2}) rotate(-90)` }),
   );
   const viewBox = `0 0 ${PLOT.width} ${height}`;
-  return { x: x.at, y: y.at, plot: svg("svg", { class: "plot", viewBox, ...attributes }, scales) };
+  return { x: x.at, y: y.at, left, plot: svg("svg", { class: "plot", viewBox, ...attributes }, scales) };
 }
 
 function rampColor(share) {
@@ -54,7 +66,7 @@ function rampColor(share) {
 function frontPlot(layouts, [across, up, shade], choose) {
   const [xs, ys, shades] = [across, up, shade].map(({ key }) => layouts.map((l) => l.values[key]));
   const group = { role: "radiogroup", "aria-label": "Layouts of the front" };
-  const { x, y, plot } = axesFor(xs, ys, titled(across), titled(up), 270, group);
+  const { x, y, plot } = axesFor([xs, titled(across), linearScale], [ys, titled(up)], 270, group);
   const [least, most] = extent(shades);
   const points = layouts.map((layout, index) => {
     const fill = rampColor(most > least ? (shades[index] - least) / (most - least) : 0);
@@ -117,20 +129,24 @@ function frontPlot(layouts, [across, up, shade], choose) {
 }
 
 function convergencePlot({ stage, objective, evaluations, best, mean, lower }) {
-  const title = `${stage}: the best so far${mean.length ? ", and the mean in grey" : ""}`;
+  const title = `${objective.name}: the best so far`;
   const values = [...best, ...mean, ...(lower === null ? [] : [lower])];
-  const role = { role: "img", "aria-label": `${title}. ${objective.name} from ${best[0]} to ${best.at(-1)}` };
-  const { x, y, plot } = axesFor(evaluations, values, "Evaluations", titled(objective), 210, role);
-  const line = (kind, series) =>
-    svg("path", { class: kind, d: through(series.map((value, i) => [x(evaluations[i]), y(value)])) });
+  const role = { role: "img", "aria-label": `${title}, from ${best[0]} to ${best.at(-1)}` };
+  const across = [evaluations, "Evaluations", countScale];
+  const { x, y, left, plot } = axesFor(across, [values, titled(objective)], 210, role);
+  const line = (kind, series) => {
+    const steps = series.map((value, i) => `H${x(evaluations[i])}V${y(value)}`);
+    return svg("path", { class: kind, d: through([[x(evaluations[0]), y(series[0])]]) + steps.join("") });
+  };
   if (mean.length) plot.append(line("mean", mean));
   if (lower !== null) {
     plot.append(
-      svg("path", { class: "bound", d: `M${PLOT.left},${y(lower)}H${PLOT.width - PLOT.right}` }),
-      svg("text", { x: PLOT.left + 6, y: y(lower) - 4 }, "lower bound"),
+      svg("path", { class: "bound", d: `M${left},${y(lower)}H${PLOT.width - PLOT.right}` }),
+      svg("text", { x: left + 6, y: y(lower) - 4 }, "lower bound"),
     );
   }
   const end = { cx: x(evaluations.at(-1)), cy: y(best.at(-1)), r: 3, fill: "var(--accent)" };
   plot.append(line("best", best), svg("circle", end));
-  return html("figure", {}, html("figcaption", {}, title), plot);
+  const note = html("small", {}, mean.length ? `${stage}; the population’s mean is grey` : stage);
+  return html("figure", {}, html("figcaption", {}, title, note), plot);
 }
