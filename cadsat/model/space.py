@@ -69,10 +69,9 @@ def rotation_matrix(rotation_deg: ArrayLike) -> Array:
 
 
 def _quarter_turns() -> tuple[Vec3, ...]:
-    spellings = [*LOOKING_DEG.values()]
-    spellings += sorted(itertools.product((0, 90, 180, -90), repeat=3), key=np.count_nonzero)
+    spellings = sorted(itertools.product((0, 90, 180, -90), repeat=3), key=np.count_nonzero)
     plainest: dict[Matrix3, Vec3] = {}
-    for angles_deg in spellings:
+    for angles_deg in (*LOOKING_DEG.values(), *spellings):
         plainest.setdefault(matrix3(rotation_matrix(angles_deg)), vec3(angles_deg))
     return tuple(plainest.values())
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cadsat.model.space import Array
 from cadsat.search.clock import Clock
 from cadsat.search.front import undominated
 from cadsat.search.goal import Goal, unit_prices
@@ -28,7 +29,7 @@ from cadsat.search.state import (
 from cadsat.search.trial import new_trial
 from cadsat.search.walk import AIM, walk
 
-HARVEST_ROWS = 8000
+HARVEST_ROWS = 12_000
 LONGEST_WALK = 20_000  # steps between two looks at the clock
 OFTEN_OVER = 0.7  # the share of steps over a limit at which its price goes up
 
@@ -59,13 +60,14 @@ class Run(NamedTuple):
 class Outcome(NamedTuple):
     found: list[Found]  # the run's own results, valid or not
     harvest: list[Found]
+    milestones: list[tuple[int, Array]]  # steps and measures, each time that its best improved
     steps: int
 
 
 def anneal(problem: Problem, run: Run, clock: Clock) -> Outcome:
     """The same run gives the same outcome, unless the clock hurries it."""
     if not clock.left_s:
-        return Outcome([], [], 0)
+        return Outcome([], [], [], 0)
     random = np.random.default_rng(run.seed)
     walker = _Walker(problem, run, random)
     stages = [MELT, FREEZE, QUENCH] if run.start is None else [FREEZE, QUENCH]
@@ -84,12 +86,14 @@ def anneal(problem: Problem, run: Run, clock: Clock) -> Outcome:
             ends.pop()
     polished = [polish(problem, end, run.goal, clock) for end in ends]
     kept = undominated(walker.harvest.found(), floors(problem))
-    return Outcome(polished + ends, [Found(*map(np.copy, found)) for found in kept], walker.steps)
+    harvest = [Found(*map(np.copy, found)) for found in kept]  # frees the rest
+    return Outcome(polished + ends, harvest, walker.milestones, walker.steps)
 
 
 class _Walker:
     def __init__(self, problem: Problem, run: Run, random: np.random.Generator) -> None:
         self.problem, self.run, self.steps = problem, run, 0
+        self.milestones: list[tuple[int, Array]] = []
         self.dice = new_dice(*run.seed)
         self.longest_reach_mm = 2 * problem.scale.length_mm
         options = random.integers(problem.first_option[:, 0], problem.first_option[:, -1])
@@ -113,10 +117,12 @@ class _Walker:
         for index in range(stage.rounds):
             temperature = stage.hot * (stage.cold / stage.hot) ** (index / (stage.rounds - 1))
             steps = math.ceil(self.run.steps * stage.share / stage.rounds)
-            aim["over"] = 0
+            aim["over"], best_before = 0, aim["best"]
             done = self._walk(temperature, steps, clock.share(1 / (stage.rounds - index)))
             aim["prices"][aim["over"] > OFTEN_OVER * done] *= stage.price_rise
             self.steps += done
+            if aim["best"] < best_before:
+                self.milestones.append((self.steps, measured(self.problem, self.best).measures))
 
     def _walk(self, temperature: float, steps: int, clock: Clock) -> int:
         if not clock.left_s:

@@ -48,7 +48,7 @@ class AssignmentModel:
 
     def _capacities(self) -> Iterator[Rule]:
         for capacity in self.reach.capacities():
-            for module in np.flatnonzero(np.isfinite(capacity.room)):
+            for module in np.flatnonzero(np.isfinite(capacity.room)).tolist():
                 used = self.total(module, np.floor(capacity.need[:, module] * STEPS_PER_MM))
                 most = math.ceil((capacity.room[module] + PROOF_SLACK_MM) * STEPS_PER_MM)
                 allowed = f"{capacity.room[module]:.4g} {capacity.unit}"

@@ -84,7 +84,7 @@ def spacing_mm(one: Record, other: Record, axis: int, clearance_mm: float) -> fl
         return 0.0
     spacing: float = one.half_mm[axis] + other.half_mm[axis] + clearance_mm
     rounder = one if one.radius_mm > other.radius_mm else other
-    radius = rounder.radius_mm
+    radius: float = rounder.radius_mm
     if radius == 0:
         return spacing
     if one.round_axis == other.round_axis:

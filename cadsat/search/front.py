@@ -15,8 +15,9 @@ from cadsat.search.problem import Indices
 from cadsat.search.state import COM_OFFSET, MASS_DIFFERENCE, MOI, OBJECTIVES, POI, Found
 
 FRONT_SIZE = 100
-SPREAD_SIZE = 20  # places kept for filling the widest gaps
+SPREAD_SIZE = 8  # places kept for filling the widest gaps
 MOST_REGRET = 0.05
+LEEWAY = (1e-9, 1e-9, 1e-9, 0.03)  # per objective, a gain too small to earn a place
 
 
 def objectives_of(layouts: Sequence[Found], floors: Array) -> Array:
@@ -34,7 +35,7 @@ def _sift(values: Array, order: Indices) -> int:
         for index in range(kept - 1, -1, -1):
             beaten = True
             for k in range(OBJECTIVES):
-                beaten &= values[order[index], k] <= values[row, k] * (1 + 1e-9)
+                beaten &= values[order[index], k] <= values[row, k] * (1 + LEEWAY[k])
             if beaten:
                 break
         else:
@@ -96,50 +97,61 @@ def front_with(chosen: Found, front: Sequence[Found], floors: Array) -> list[Fou
     """The front with `chosen` in it, in place of any that it beats or that differ by a hair."""
     values, own = objectives_of(front, floors), objectives_of([chosen], floors)
     distinct = (values < own * (1 - 1e-9)).any(axis=1) & (values > own * (1 + 1e-9)).any(axis=1)
-    others = list(itertools.compress(front, distinct))
+    others = [front[index] for index in np.flatnonzero(distinct)]
     return sorted([chosen, *others], key=lambda found: found.measures[MOI])
 
 
 def _thinned(layouts: Sequence[Found], floors: Array) -> list[Found]:
-    """Fewer than `FRONT_SIZE` of a front: the best in each objective, and a good spread.
-
-    Most places go, one by one, to the layout that most reduces the MOI lost when the front is
-    asked `questions`. The rest go to the widest gaps.
-    """
+    """Fewer than `FRONT_SIZE` of a front: the best in each objective, and a good spread."""
     if len(layouts) < FRONT_SIZE:
         return list(layouts)
     values = objectives_of(layouts, floors)
-    chosen = {*values.argmin(axis=0), _nearest_to_ideal(values)}
-    limits, odds = questions(values)
-    answers = np.where(meets(values, limits), values[:, MOI, None], 1e30).astype(np.float32)
-    regrets = np.minimum(answers / answers.min(axis=0) - 1, MOST_REGRET) ** 2 * odds.astype("f4")
-    candidates = np.unique(regrets.argmin(axis=0))
-    regret, regrets = regrets[[*chosen]].min(axis=0), regrets[candidates]
-    while len(chosen) < FRONT_SIZE - SPREAD_SIZE and regret.any():
-        best = np.minimum(regrets, regret).sum(axis=1).argmin()
-        if not (regrets[best] < regret).any():
-            break
-        chosen.add(candidates[best])
-        regret = np.minimum(regret, regrets[best])
-    points = _normalised(values)
-    gaps = np.linalg.norm(points[:, None] - points[[*chosen]], axis=2).min(axis=1)
-    for _ in range(FRONT_SIZE - 1 - len(chosen)):
-        chosen.add(farthest := gaps.argmax())
-        gaps = np.minimum(gaps, np.linalg.norm(points - points[farthest], axis=1))
+    chosen = {*values.argmin(axis=0).tolist(), _nearest_to_ideal(values, floors)}
+    _add_best_answers(values, chosen, FRONT_SIZE - SPREAD_SIZE)
+    # The offset is spread over last: the other three are the trade that people look at.
+    paper_view = values * (np.arange(OBJECTIVES) != COM_OFFSET)
+    for view in (paper_view, values):
+        order = np.lexsort((*view.T, view[:, MOI])).astype(np.int64)
+        _fill_gaps(view, order[: _sift(view, order)], chosen, FRONT_SIZE - 1)
     return [layouts[index] for index in sorted(chosen)]
 
 
+def _add_best_answers(values: Array, chosen: set[int], size: int) -> None:
+    """Add, one by one, the row that most reduces the MOI lost when the front is asked `questions`."""
+    limits, odds = questions(values)
+    answers = np.where(meets(values, limits), values[:, MOI, None], 1e20).astype(np.float32)
+    candidates = np.unique([*answers.argmin(axis=0), *chosen])
+    lost = np.minimum(answers[candidates] / answers.min(axis=0) - 1, MOST_REGRET)
+    regrets = ((lost * odds / odds.max()) ** 3).astype(
+        np.float32
+    )  # one large loss outweighs many small
+    regret = regrets[np.isin(candidates, [*chosen])].min(axis=0)
+    while len(chosen) < size:
+        best = np.minimum(regrets, regret).sum(axis=1).argmin()
+        if not (regrets[best] < regret).any():
+            return
+        chosen.add(int(candidates[best]))
+        regret = np.minimum(regret, regrets[best])
+
+
+def _fill_gaps(values: Array, rows: Indices, chosen: set[int], size: int) -> None:
+    """Add, one by one, the one of `rows` that is farthest from all chosen."""
+    points = values / np.maximum(np.ptp(values[rows], axis=0), 1e-300)
+    gaps = np.linalg.norm(points[rows, None] - points[[*chosen]], axis=2).min(axis=1)
+    while len(chosen) < size and gaps.any():
+        chosen.add(farthest := int(rows[gaps.argmax()]))
+        gaps = np.minimum(gaps, np.linalg.norm(points[rows] - points[farthest], axis=1))
+
+
 def compromise(layouts: Sequence[Found], floors: Array) -> Found:
-    """The layout nearest to the ideal, with each objective scaled to the front's range."""
-    return layouts[_nearest_to_ideal(objectives_of(layouts, floors))]
+    return layouts[_nearest_to_ideal(objectives_of(layouts, floors), floors)]
 
 
-def _nearest_to_ideal(values: Array) -> int:
-    return int(np.linalg.norm(_normalised(values), axis=1).argmin())
-
-
-def _normalised(values: Array) -> Array:
-    """From 0 at the best value to 1 at the worst; a range of mere noise counts for less."""
-    least = values.min(axis=0)
-    points: Array = (values - least) / np.maximum(np.ptp(values, axis=0), 0.01 * least)
-    return points
+def _nearest_to_ideal(values: Array, floors: Array) -> int:
+    """The ideal has the best of each objective. One unit of distance from it is half the least MOI,
+    or for the others what the least-MOI layout loses in them, unless that is too little to matter.
+    """
+    ideal = values.min(axis=0)
+    units = np.maximum(values[values[:, MOI].argmin()] - ideal, 30 * floors)
+    units[MOI] = ideal[MOI] / 2
+    return int(np.linalg.norm((values - ideal) / units, axis=1).argmin())

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -48,7 +47,7 @@ class Goal(NamedTuple):
         """Those that are valid and within the limits."""
         measures = np.array([found.measures for found in candidates]).reshape(-1, MEASURES)
         within = (measures <= self.most).all(axis=1)
-        return list(itertools.compress(candidates, within))
+        return [candidates[index] for index in np.flatnonzero(within)]
 
     def tied_with(self, found: Found) -> Goal:
         """The least MOI among the layouts as good as this one."""

@@ -29,7 +29,7 @@ from cadsat.search.state import (
 )
 
 # (measure, cells per decade, cells)
-SCALES = ((MASS_DIFFERENCE, 36, 112), (POI, 10, 40), (COM_OFFSET, 2, 6))
+SCALES = ((MASS_DIFFERENCE, 64, 200), (POI, 10, 40), (COM_OFFSET, 2, 6))
 CELLS = math.prod(cells for _, _, cells in SCALES)
 
 

@@ -51,7 +51,7 @@ def inline(function: Function) -> Function:
 
 
 def new_dice(*seed: int) -> Dice:
-    return np.random.SeedSequence(seed).generate_state(1, np.uint64)
+    return np.random.SeedSequence(seed).generate_state(1, np.uint64).astype(np.uint64)
 
 
 @inline

@@ -54,11 +54,14 @@ class _Search:
         self.floors = floors(problem)
         self.clock = Clock.after(request.time_limit_s)
         self.runner = Runner(problem, self.goal, request.seed, request.executor, self._report)
-        self.start = request.start and from_layout(satellite, problem, request.start)
+        self.start = from_layout(satellite, problem, request.start) if request.start else None
         if self.start:
             self.runner.keep([self.start, polish(problem, self.start, self.goal, self.clock)])
         self.fresh_bests: list[float] = []
         self.lower: float | None = None
+        # Steps of the golden ratio cover 0 to 1 more evenly than random draws do.
+        first = np.random.default_rng(request.seed).random()
+        self.draws = ((first + count * 0.6180339887) % 1 for count in itertools.count())
 
     def answer(self) -> Answer:
         with self.clock.heeding_interrupts():
@@ -95,9 +98,7 @@ class _Search:
             if bounded and (best := self.goal.best(self.runner.layouts)):
                 moments = moments_kg_m2(self.problem, best)
                 effort = MOI_BOUND_EFFORT * (4 if clock.limited else 1)
-                self.lower = (
-                    least_moi(Reach(self.satellite), self.goal, moments, effort, clock) or None
-                )
+                self.lower = least_moi(Reach(self.satellite), self.goal, moments, effort, clock)
             return
         half = self.effort._replace(runs=self.effort.runs // 2)
         self._rounds(
@@ -194,9 +195,11 @@ class _Search:
             yield self.runner.plan(self._as_good_as(start), steps, start, harvest=True)
         values = objectives_of(layouts, self.floors)
         limits, odds = questions(values)
-        random = np.random.default_rng((self.request.seed, number))
+        # A tight POI limit is the hard case, and its walks pass the looser answers on their way.
+        odds /= np.minimum(limits[:, POI], values[0, POI]) ** 0.75
+        ladder = np.cumsum(odds) / odds.sum()
         for fresh in itertools.cycle([True, False]):
-            asked = limits[random.choice(len(limits), p=odds)]
+            asked = limits[np.searchsorted(ladder, next(self.draws))]
             answers = np.flatnonzero(meets(values, asked[None]))
             start = None if fresh or not len(answers) else layouts[answers[0]]
             goal = Goal(MOI, tuple(np.minimum(asked, self.goal.limits)))

@@ -18,6 +18,7 @@ from cadsat.model.mass import M2_PER_MM2
 from cadsat.model.space import Array, Vec3, vec3
 from cadsat.search.clock import Clock
 from cadsat.search.goal import Goal
+from cadsat.search.problem import Problem
 from cadsat.search.reach import PROOF_SLACK_MM, Reach
 from cadsat.search.relaxation import StackRelaxation
 from cadsat.search.state import COM_OFFSET, MASS_DIFFERENCE
@@ -48,7 +49,7 @@ def least_moi(reach: Reach, goal: Goal, moments_kg_m2: Vec3, effort: float, cloc
     corners = {
         point: _Corner(0.0, relaxation.first_prices(point)) for point in _points(middle, half)
     }
-    boxes = [(0.0, middle, half)]
+    boxes = [(_without_arms(reach.problem, weights), middle, half)]
     while clock.left_s and relaxation.work < effort and boxes[0][0] < target * (1 - CLOSE_ENOUGH):
         known, middle, half = heapq.heappop(boxes)
         points, sags = _points(middle, half), curvature * np.square(half)
@@ -84,6 +85,15 @@ def least_moi(reach: Reach, goal: Goal, moments_kg_m2: Vec3, effort: float, cloc
             heapq.heappush(boxes, (known, middle, half))
             break  # neither prices nor a smaller box can raise the weakest bound
     return boxes[0][0] * M2_PER_MM2 * (1 - 1e-9)
+
+
+def _without_arms(problem: Problem, weights: Array) -> float:
+    """The bound with everything at the structure's own centre of mass: a start, however weak."""
+    whole = problem.whole[0]
+    still_kg = whole["mass_kg"] - problem.parts["mass_kg"].sum()
+    still = whole["second_kg_mm2"][:3] - whole["first_kg_mm"] ** 2 / max(still_kg, 1e-9)
+    own = problem.options["second_kg_mm2"][:, :3] @ weights
+    return float(still @ weights + np.minimum.reduceat(own, problem.first_option[:, 0]).sum())
 
 
 def _points(middle: Vec3, half: Vec3) -> list[Vec3]:

@@ -66,7 +66,7 @@ def assign(
     modules = tabu.random_assignment(budget, np.random.default_rng((seed, 1)))
     recent = np.full((settings.tenure, len(modules)), -1, np.int64)
     best, least = modules.copy(), tabu.judge(budget, modules)
-    rows = []
+    rows: list[tuple[float, ...]] = []
     with clock.heeding_interrupts():
         for iteration in range(settings.iterations):
             recent[iteration % settings.tenure] = modules

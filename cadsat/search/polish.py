@@ -98,7 +98,7 @@ def polish(problem: Problem, found: Found, goal: Goal, clock: Clock) -> Found:
         positions[free] = x * unit_mm
         values = np.zeros((1 + slopes * len(variables), len(terms)))
         _evaluate(problem, state, terms, variables[: len(values) - 1], values)
-        return values[1:].T * unit_mm if slopes else values[0]
+        return np.asarray(values[1:].T * unit_mm if slopes else values[0])
 
     def heed_clock(_: Array) -> None:
         if not clock.left_s:

@@ -111,7 +111,7 @@ def _options(satellite: Satellite, for_proof: bool) -> tuple[Table, Indices, Tab
         ):
             zone_range = len(zones), len(zones) + len(reaching)
             rows.append((module, *pose, low, high, *zone_range))
-            zones += (zone[: len(ZONE)] for zone in reaching)
+            zones += (zone[:-1] for zone in reaching)
         modules = [row[0] for row in rows[first:]]
         first_option.append(first + np.searchsorted(modules, range(len(satellite.modules) + 1)))
     return np.array(rows, OPTION), np.array(first_option, np.int64), np.array(zones, ZONE)
@@ -165,7 +165,8 @@ def _whole(satellite: Satellite, origin: Array) -> Table:
     x, y, z = arm = still.center_of_mass_mm - origin
     second = still.mass_kg * np.array([x * x, y * y, z * z, x * y, x * z, y * z])
     second += second_moments_kg_mm2(still.inertia_tensor_kg_m2)
-    loads_kg = sum(item.mass_kg for item in (*satellite.modules, *satellite.components))
+    loads_kg = sum(module.mass_kg for module in satellite.modules)
+    loads_kg += sum(component.mass_kg for component in satellite.components)
     even_load_kg = loads_kg / sum(module.units for module in satellite.modules)
     rules = satellite.rules
     tolerance = rules.center_of_mass_tolerance_mm or (math.inf,) * 3

@@ -89,7 +89,7 @@ class Reach:
     def _heights_mm(self, component: int) -> Array:
         """Half the extent along each stack's axis."""
         axes = self.problem.modules["axis"]
-        return self.half_mm[component, np.arange(len(axes)), axes]
+        return np.asarray(self.half_mm[component, np.arange(len(axes)), axes])
 
     def clashes(self) -> Iterator[tuple[int, int, int]]:
         """(one, other, module) where the two cannot both be, however far apart they move."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Iterator
 
 import numpy as np
@@ -88,7 +87,7 @@ def _overfull(reach: Reach, capacity: Capacity) -> Iterator[str]:
         if need > room + PROOF_SLACK_MM * len(needs) and not blamed[group].any():
             blamed |= group
             modules = [module.name for module in np.array(reach.satellite.modules)[group]]
-            components, unit = list(itertools.compress(reach.index, held)), capacity.unit
+            components, unit = np.array([*reach.index])[held].tolist(), capacity.unit
             yield (
                 f"{_listed(modules)}: over the {capacity.name} limit by {need - room:.4g} {unit}. "
                 f"{_listed(components)} can go nowhere else: that needs {need:.5g} {unit}, "

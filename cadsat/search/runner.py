@@ -10,14 +10,14 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from cadsat.model.layout import OBJECTIVE_KEYS, Trace
+from cadsat.model.space import Array
 from cadsat.search.anneal import Outcome, Run, anneal
 from cadsat.search.clock import Clock
 from cadsat.search.front import undominated
 from cadsat.search.goal import NEGLIGIBLE, Goal
 from cadsat.search.harvest import floors
-from cadsat.search.jit import Table
 from cadsat.search.problem import Problem
-from cadsat.search.state import MOI, OBJECTIVES, Found
+from cadsat.search.state import Found
 
 
 @dataclass
@@ -32,7 +32,7 @@ class Runner:
     nearest_miss: Found | None = None
     steps: int = 0
     _planned: int = 0
-    _least: list[tuple[int, Table]] = field(default_factory=list)
+    _milestones: list[tuple[int, Array]] = field(default_factory=list)
 
     def plan(
         self, goal: Goal, steps: int, start: Found | None = None, harvest: bool = False
@@ -52,6 +52,7 @@ class Runner:
             futures = [future for future in futures if _succeeded(future)]
         outcomes = [future.result() for future in futures]
         for outcome in outcomes:
+            self._milestones += [(self.steps + at, seen) for at, seen in outcome.milestones]
             self.steps += outcome.steps
             self.keep(outcome.found)
         gathered = [found for outcome in outcomes for found in outcome.harvest]
@@ -61,11 +62,8 @@ class Runner:
     def keep(self, layouts: Sequence[Found]) -> None:
         allowed = self.goal.allowed(layouts)
         self.results += allowed
-        if allowed:
-            least = np.min([found.measures[:OBJECTIVES] for found in allowed], axis=0)
-            earlier = self._least[-1][1] if self._least else math.inf
-            self._least.append((self.steps, np.minimum(least, earlier)))
-        elif layouts:
+        self._milestones += [(self.steps, found.measures) for found in allowed]
+        if layouts and not allowed:
             misses = [*layouts, *filter(None, [self.nearest_miss])]
             self.nearest_miss = self.goal.nearest(self.problem, misses)
 
@@ -73,14 +71,19 @@ class Runner:
     def layouts(self) -> list[Found]:
         return self.results + self.harvest
 
-    def history(self, objectives: Sequence[int] = (MOI,)) -> tuple[Trace, ...]:
-        """The least value after each run that lowered it, and after the last."""
+    def history(self, objectives: Sequence[int]) -> tuple[Trace, ...]:
+        """Each objective's least value so far, with the runs laid end to end."""
+        final = [(self.steps, found.measures) for found in self.layouts]
+        steps, measures = map(np.array, zip(*self._milestones, *final, strict=True))
+        allowed = (measures <= self.goal.most).all(axis=1)
+        steps, least = steps[allowed], np.minimum.accumulate(measures[allowed])
+        last_at_step = np.diff(steps, append=math.inf) > 0
+        steps, least = steps[last_at_step], least[last_at_step]
         traces = []
-        for k in objectives if self._least else ():
-            steps, least = np.array([(steps, least[k]) for steps, least in self._least]).T
-            shown = -np.diff(least, prepend=math.inf) > NEGLIGIBLE[k]
+        for k in objectives:
+            shown = -np.diff(least[:, k], prepend=math.inf) > 1e-4 * least[:, k] + NEGLIGIBLE[k]
             shown[-1] = True
-            evaluations, best = tuple(map(int, steps[shown])), tuple(least[shown].tolist())
+            evaluations, best = tuple(steps[shown].tolist()), tuple(least[shown, k].tolist())
             traces.append(Trace("annealing", OBJECTIVE_KEYS[k], evaluations, best))
         return tuple(traces)
 
