@@ -10,6 +10,12 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.fixture
+def brief(monkeypatch):
+    """A search of about half a second that, unlike one under a time limit, is always the same."""
+    monkeypatch.setattr("cadsat.search.effort.MOST_WORK", 1e6)
+
+
 @pytest.fixture(scope="session")
 def geometry():
     """The folder of example satellites."""

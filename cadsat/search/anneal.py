@@ -73,6 +73,10 @@ def anneal(problem: Problem, run: Run, clock: Clock) -> Outcome:
     stages = [MELT, FREEZE, QUENCH] if run.start is None else [FREEZE, QUENCH]
     shares_left = PILOT.share + sum(stage.share for stage in stages) + 0.08  # and the polish
     for stage in (PILOT, *stages):
+        if stage is MELT and not walker.milestones:
+            # Prices that rose in vain freeze the walk in a near miss. Heat it past some of them.
+            rise = (walker.aim["prices"] / unit_prices(problem)).max()
+            stage = MELT._replace(hot=max(1.0, rise) ** random.random() ** 2)
         walker.cool(stage, clock.share(stage.share / shares_left))
         shares_left -= stage.share
         if stage is PILOT:

@@ -33,7 +33,7 @@ from cadsat.search.request import Answer, Request
 from cadsat.search.runner import Runner
 from cadsat.search.state import COM_OFFSET, MASS_DIFFERENCE, MOI, OBJECTIVES, POI, Found, measured
 
-MOI_BOUND_EFFORT = 3e9  # in cells of the relaxation
+MOI_BOUND_EFFORT = 100  # cells of the relaxation per step of the search: about as long again
 BALANCE_EFFORT = 5.0  # in CP-SAT's own seconds
 AGREEING_RUNS = 6  # that must reach the same best for a search to end before its time limit
 ADVICE = "Try a longer --time-limit or another --seed, or loosen a rule."
@@ -97,7 +97,7 @@ class _Search:
             )
             if bounded and (best := self.goal.best(self.runner.layouts)):
                 moments = moments_kg_m2(self.problem, best)
-                effort = MOI_BOUND_EFFORT * (4 if clock.limited else 1)
+                effort = MOI_BOUND_EFFORT * self.effort.total * (4 if clock.limited else 1)
                 self.lower = least_moi(Reach(self.satellite), self.goal, moments, effort, clock)
             return
         half = self.effort._replace(runs=self.effort.runs // 2)

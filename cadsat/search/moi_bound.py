@@ -34,7 +34,7 @@ class _Corner:
     lower: float
     prices: Array
     pace: float = 0.5
-    gain: float = math.inf  # of the last ascent
+    gain: float = math.inf  # that another ascent may bring
 
 
 def least_moi(reach: Reach, goal: Goal, moments_kg_m2: Vec3, effort: float, clock: Clock) -> float:
@@ -67,9 +67,10 @@ def least_moi(reach: Reach, goal: Goal, moments_kg_m2: Vec3, effort: float, cloc
             lower, corner.prices, corner.pace = relaxation.ascend(
                 point, corner.prices, corner.pace, target + sags.sum()
             )
-            corner.gain = max(0.0, lower - corner.lower) + corner.pace * 0.02 * max(
-                0.0, target - lower
-            )
+            hope = 0.75 * min(
+                corner.gain, 0.02 * (target - lower)
+            )  # one barren ascent proves little
+            corner.gain = max(lower - corner.lower, hope, 0.0)
             corner.lower = max(lower, corner.lower)
             heapq.heappush(boxes, (known, middle, half))
         elif sags.sum() > 0.3 * CLOSE_ENOUGH * target:

@@ -178,7 +178,7 @@ class StackRelaxation:
             value, slope = self._dual(point, plain, prices)
             value += still
             stalled += 1
-            if value > best:
+            if value > best + 1e-7 * enough:
                 best, best_prices, stalled = value, prices, 0
                 pace = min(1.0, 1.03 * pace)
             elif stalled % 8 == 0:

@@ -82,7 +82,9 @@ def _try_to_place(random, modules, placed, clearance):
         if (gaps["xyz".index(module.axis)] if stacked else gaps.max()) < clearance:
             return None
     name = f"c{len(placed)}"
-    component = Component(name, tuple(size), round(random.uniform(0.05, 1), 2), shape=shape, **rules)
+    component = Component(
+        name, tuple(size), round(random.uniform(0.05, 1), 2), shape=shape, **rules
+    )
     return component, Placement(name, module.name, tuple(center), turn), half
 
 
