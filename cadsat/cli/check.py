@@ -12,7 +12,7 @@ import click
 from cadsat.cli.common import json_option, print_json, print_table, project_argument, warn
 
 if TYPE_CHECKING:
-    from cadsat.files.table import Table
+    from cadsat.files.table.reader import Table
     from cadsat.model.parts import Component
     from cadsat.model.satellite import Satellite
 

@@ -16,9 +16,9 @@ from cadsat.files.grid import read_grid
 from cadsat.files.layout import read_placement
 from cadsat.files.models import ModelFiles, size_remark
 from cadsat.files.section import Section
-from cadsat.files.table import Table, read_table
-from cadsat.files.table_headers import FIELDS
-from cadsat.files.table_options import MM_PER, read_options
+from cadsat.files.table.headers import FIELDS
+from cadsat.files.table.options import MM_PER, read_options
+from cadsat.files.table.reader import Table, read_table
 from cadsat.files.text import locate, read_text
 from cadsat.model.errors import InputError
 from cadsat.model.parts import Fixed, Module, Mount

@@ -9,17 +9,17 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from cadsat.files.models import ModelFiles
-from cadsat.files.table_cells import Numbers, decimal_marks
-from cadsat.files.table_columns import Columns, Header
-from cadsat.files.table_components import mass_sigma_kg, read_component
-from cadsat.files.table_finding import find_table, table_body
-from cadsat.files.table_headers import CENTER, MOMENTS, PRODUCTS, SIZES, UNIT_OPTION
-from cadsat.files.table_masses import Masses
-from cadsat.files.table_notes import doubts, how_read
-from cadsat.files.table_options import TableOptions, add, setting
-from cadsat.files.table_rows import Kind, Reading, classify, matches
-from cadsat.files.table_sheets import Row
-from cadsat.files.table_totals import Line
+from cadsat.files.table.cells import Numbers, decimal_marks
+from cadsat.files.table.columns import Columns, Header
+from cadsat.files.table.components import mass_sigma_kg, read_component
+from cadsat.files.table.finding import find_table, table_body
+from cadsat.files.table.headers import CENTER, MOMENTS, PRODUCTS, SIZES, UNIT_OPTION
+from cadsat.files.table.masses import Masses
+from cadsat.files.table.notes import doubts, how_read
+from cadsat.files.table.options import TableOptions, add, setting
+from cadsat.files.table.rows import Kind, Reading, classify, matches
+from cadsat.files.table.sheets import Row
+from cadsat.files.table.totals import Line
 from cadsat.model.errors import InputError, did_you_mean
 from cadsat.model.parts import Component, SpreadMass
 from cadsat.model.validation import MAX_COMPONENTS, component_problems, refuse

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 
-from cadsat.files.table_cells import Amount, CellError, Scale, lacks_value
-from cadsat.files.table_columns import Column
-from cadsat.files.table_options import KG_PER, SHARE_PER, add
-from cadsat.files.table_rows import Kind, Reading
-from cadsat.files.table_sheets import Row
-from cadsat.files.table_totals import (
+from cadsat.files.table.cells import Amount, CellError, Scale, lacks_value
+from cadsat.files.table.columns import Column
+from cadsat.files.table.options import KG_PER, SHARE_PER, add
+from cadsat.files.table.rows import Kind, Reading
+from cadsat.files.table.sheets import Row
+from cadsat.files.table.totals import (
     Line,
     Way,
     check_totals,

@@ -10,12 +10,12 @@ from typing import TypeVar, get_args
 import numpy as np
 
 from cadsat.files.models import ModelFiles, size_remark
-from cadsat.files.table_cells import CellError, Scale, lacks_value, plain
-from cadsat.files.table_columns import SHAPE_SPELLED
-from cadsat.files.table_headers import CENTER, MOMENTS, POSITION_SIGMAS, PRODUCTS, SIDES
-from cadsat.files.table_options import KG_M2_PER, KG_PER, MM_PER, add
-from cadsat.files.table_rows import Reading
-from cadsat.files.table_sheets import Cell, Row
+from cadsat.files.table.cells import CellError, Scale, lacks_value, plain
+from cadsat.files.table.columns import SHAPE_SPELLED
+from cadsat.files.table.headers import CENTER, MOMENTS, POSITION_SIGMAS, PRODUCTS, SIDES
+from cadsat.files.table.options import KG_M2_PER, KG_PER, MM_PER, add
+from cadsat.files.table.rows import Reading
+from cadsat.files.table.sheets import Cell, Row
 from cadsat.model.errors import InputError, did_you_mean
 from cadsat.model.parts import Component, PartModel, Rotate, Shape
 from cadsat.model.space import AXES, FACES, ZERO, Matrix3, Vec3, matrix3, vec3

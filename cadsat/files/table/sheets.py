@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from cadsat.files.table_options import add
+from cadsat.files.table.options import add
 from cadsat.files.text import decode_unicode, legacy_readings, read_bytes, tidy_lines
 from cadsat.model.errors import InputError
 

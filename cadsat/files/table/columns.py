@@ -8,10 +8,10 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from cadsat.files.table_cells import UNIT_SPELLED, is_amount, is_blank, plain
-from cadsat.files.table_headers import FIELDS, SIZES, Meaning, read_header, read_loosely
-from cadsat.files.table_options import KG_PER, MM_PER, TableOptions, add, setting
-from cadsat.files.table_sheets import Row
+from cadsat.files.table.cells import UNIT_SPELLED, is_amount, is_blank, plain
+from cadsat.files.table.headers import FIELDS, SIZES, Meaning, read_header, read_loosely
+from cadsat.files.table.options import KG_PER, MM_PER, TableOptions, add, setting
+from cadsat.files.table.sheets import Row
 from cadsat.model.errors import did_you_mean
 from cadsat.model.parts import Shape
 

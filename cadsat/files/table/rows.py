@@ -9,7 +9,7 @@ from fnmatch import fnmatchcase
 from typing import Literal, TypeVar
 
 from cadsat.files.section import quoted
-from cadsat.files.table_cells import (
+from cadsat.files.table.cells import (
     UNIT_SPELLED,
     CellError,
     Numbers,
@@ -20,10 +20,10 @@ from cadsat.files.table_cells import (
     lacks_value,
     plain,
 )
-from cadsat.files.table_columns import Column, Columns, Header
-from cadsat.files.table_headers import SIZES, word_set
-from cadsat.files.table_options import MM_PER, TableOptions, add
-from cadsat.files.table_sheets import Cell, Row
+from cadsat.files.table.columns import Column, Columns, Header
+from cadsat.files.table.headers import SIZES, word_set
+from cadsat.files.table.options import MM_PER, TableOptions, add
+from cadsat.files.table.sheets import Cell, Row
 
 Kind = Literal[
     "component", "left out", "total", "subtotal", "summary", "heading", "remark", "repeated header"

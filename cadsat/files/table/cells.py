@@ -11,8 +11,8 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
-from cadsat.files.table_options import add
-from cadsat.files.table_sheets import Cell
+from cadsat.files.table.options import add
+from cadsat.files.table.sheets import Cell
 
 _SPELLINGS = {
     "kg": "kg kgs kilogram kilograms kilo kilos кг 千克 公斤",

@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from cadsat.files.table_cells import is_amount
-from cadsat.files.table_columns import Column
-from cadsat.files.table_headers import CENTER, MOMENTS, UNIT_OPTION
-from cadsat.files.table_masses import Masses
-from cadsat.files.table_options import add
-from cadsat.files.table_rows import Kind, Reading, row_words
-from cadsat.files.table_sheets import Row
+from cadsat.files.table.cells import is_amount
+from cadsat.files.table.columns import Column
+from cadsat.files.table.headers import CENTER, MOMENTS, UNIT_OPTION
+from cadsat.files.table.masses import Masses
+from cadsat.files.table.options import add
+from cadsat.files.table.rows import Kind, Reading, row_words
+from cadsat.files.table.sheets import Row
 from cadsat.model.parts import Component
 
 _ABSURD_KG_PER_MM3 = 100e-6  # five times tungsten

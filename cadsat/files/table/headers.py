@@ -7,8 +7,8 @@ import unicodedata
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from cadsat.files.table_cells import UNIT_SPELLED
-from cadsat.files.table_options import KG_PER
+from cadsat.files.table.cells import UNIT_SPELLED
+from cadsat.files.table.options import KG_PER
 
 MOMENTS = ("ixx", "iyy", "izz")
 PRODUCTS = ("ixy", "ixz", "iyz")

@@ -7,10 +7,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from cadsat.files.table_cells import Amount, is_blank
-from cadsat.files.table_options import add, setting
-from cadsat.files.table_rows import Kind, Reading, row_words
-from cadsat.files.table_sheets import Row
+from cadsat.files.table.cells import Amount, is_blank
+from cadsat.files.table.options import add, setting
+from cadsat.files.table.rows import Kind, Reading, row_words
+from cadsat.files.table.sheets import Row
 
 _ALWAYS_ROUNDING = 0.005  # as a share of the figure
 _AT_MOST_ROUNDING = 0.02

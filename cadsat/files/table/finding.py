@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 from pathlib import Path
 
-from cadsat.files.table_cells import is_amount
-from cadsat.files.table_columns import Header, find_headers, header_of
-from cadsat.files.table_options import TableOptions, add
-from cadsat.files.table_sheets import Row, Sheet, read_sheets
+from cadsat.files.table.cells import is_amount
+from cadsat.files.table.columns import Header, find_headers, header_of
+from cadsat.files.table.options import TableOptions, add
+from cadsat.files.table.sheets import Row, Sheet, read_sheets
 from cadsat.model.errors import InputError, did_you_mean
 
 
