@@ -62,6 +62,11 @@ class Front:
     def hypervolume(self) -> float:
         return hypervolume(self.points)
 
+    @property
+    def nearly_done_s(self) -> float:
+        """When it reached 99 % of its own final hypervolume."""
+        return _lasting(self.progress, 0.99 * self.hypervolume)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Results:
@@ -103,8 +108,6 @@ class Results:
 
     def seconds_to_reach(self, method: str, target: float) -> list[float]:
         """Per seed, how long a method takes to reach a hypervolume for good; else infinite."""
-        if method in PEERS:
-            return [_lasting(run.progress, target) for run in self.placed_by(method)]
         seeds = zip(*self.ladder(method), strict=True)
         return [_lasting([(run.wall_s, run.hypervolume) for run in runs], target) for runs in seeds]
 

@@ -62,7 +62,7 @@ def _ladder(results: Results) -> Iterable[Row]:
 
 
 def _race(results: Results) -> Iterable[Row]:
-    """Against the peer's median run. A peer gains little in most of it, hence the 99 %."""
+    """Against the peer's medians. It may gain little in most of its run, hence the 99 %."""
     yield [
         "Peer",
         "Hypervolume",
@@ -75,7 +75,7 @@ def _race(results: Results) -> Iterable[Row]:
         target, own_s = results.median_hypervolume(method), results.median_wall_s(method)
         joint_s = results.seconds_to_reach(JOINT, target)
         sooner = [own_s / seconds if seconds < math.inf else -math.inf for seconds in joint_s]
-        nearly_s = statistics.median(results.seconds_to_reach(method, 0.99 * target))
+        nearly_s = statistics.median(run.nearly_done_s for run in results.placed_by(method))
         cells = _cell(joint_s, ".2f"), _cell(sooner, ".0f", min)
         yield [method, f"{target:.1f}", f"{own_s:.1f}", f"{nearly_s:.1f}", *cells]
 
