@@ -59,7 +59,7 @@ def survey_project(path: Path) -> Project:
     options = read_options(top.section("table", "[table]"), FIELDS)
     models, warnings = ModelFiles((path.parent,)), list[str]()
 
-    bus, modules, fixed = _structure(top, entries["module"])
+    bus, modules, fixed = _structure(top, entries["module"], warnings)
     structure = Satellite(
         top.text("name", path.absolute().parent.name or path.stem),
         modules,
@@ -115,7 +115,7 @@ def _read_toml(path: Path) -> Section:
 
 
 def _structure(
-    top: Section, entries: list[Section]
+    top: Section, entries: list[Section], warnings: list[str]
 ) -> tuple[Bus | None, tuple[Module, ...], tuple[Fixed, ...]]:
     """The bus, the modules, and the fixed items that come with a bus or a grid."""
     bus, given, fixed = None, tuple[Module, ...](), tuple[Fixed, ...]()
@@ -128,7 +128,7 @@ def _structure(
         given, connectors = read_grid(top.section("grid", "[grid]"))
         fixed += connectors
     defaults = {module.name: module for module in given}
-    own = [_module(entry, defaults.get(name)) for entry, name in zip(entries, names, strict=True)]
+    own = [_module(entry, defaults.get(entry.text("name")), warnings) for entry in entries]
     if "grid" not in top and set(names) - defaults.keys():  # the user's bays replace the bus's
         return bus, tuple(own), fixed
     order = {name: at for at, name in enumerate(dict.fromkeys((*defaults, *names)))}
@@ -136,16 +136,24 @@ def _structure(
     return bus, tuple(sorted(kept + own, key=lambda module: order[module.name])), fixed
 
 
-def _module(entry: Section, default: Module | None) -> Module:
+def _module(entry: Section, default: Module | None, warnings: list[str]) -> Module:
     entry.allow(
         "name", "units", "center_mm", "size_mm", "wall_mm", "mass_kg", "mount", "axis", "faces"
     )
     name = entry.text("name")
     default = default or Module(name, entry.vector("center_mm"), entry.vector("size_mm"))
     mount = entry.choice("mount", get_args(Mount), default.mount)
-    if "axis" in entry and mount != "stack":
-        raise entry.error(f'axis is for mount = "stack" only, and its mount is "{mount}".')
-    faces = (Section({"faces": face}, entry.path, entry.place) for face in entry.texts("faces", []))
+    axis = entry.choice("axis", AXES, default.axis)
+    faces = tuple(
+        Section({"faces": face}, entry.path, entry.place).choice("faces", FACES)
+        for face in entry.texts("faces", [])
+    )
+    for key, needed in (("axis", "stack"), ("faces", "wall")):
+        if entry.values.get(key) and mount != needed:
+            misfit = f'{key} is for mount = "{needed}" only, and its mount is "{mount}"'
+            if "mount" not in entry:  # it may have been forgotten
+                raise entry.error(f"{misfit}.")
+            warnings.append(str(entry.error(f"{misfit}, so it has no effect.")))
     return Module(
         name,
         entry.vector("center_mm", default.center_mm),
@@ -154,8 +162,8 @@ def _module(entry: Section, default: Module | None) -> Module:
         wall_mm=entry.vector("wall_mm", default.wall_mm, one_for_all=True),
         mass_kg=entry.number("mass_kg", default.mass_kg),
         mount=mount,
-        axis=entry.choice("axis", AXES, default.axis),
-        faces=tuple(face.choice("faces", FACES) for face in faces),
+        axis=axis if mount == "stack" else "z",
+        faces=faces if mount == "wall" else (),
     )
 
 

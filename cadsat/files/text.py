@@ -20,17 +20,29 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 
-_LATIN = "a-zA-Zà-öø-ÿÀ-ÖØ-Ýßœ"
-_SIGNS = "°±×µ²·–—‘’“”…•€£©®™§\xa0"
-# For each code page, what text looks like when it has been read in another one.
-_WESTERN_GARBLE = (
-    f"[^\0-\x7f{_LATIN}{_SIGNS}]|[À-ÖØ-öø-ÿ]{{3}}|[a-zà-ÿ][À-ÖÙ-Ý]|[À-ÖÙ-Ý][À-ÖÙ-öù-ÿ]"
-    "|[A-Z][À-ÖÙ-Ý][a-z]"
-)
+_BETWEEN_WORDS = "³¹¼½¾ºª„“”«»¿¡…•†‡‰÷€£©®§"
+_SIGNS = f"°±×µ²·–—‘’™\xa0{_BETWEEN_WORDS}"
+_WESTERN = "àáâãäåæçèéêëìíîïðñòóôõöøùúûüýþÿœšž"
+_CENTRAL = "áâäăąćčçďđéëęěíîĺľłńňóôöőŕřśšşťţúüůűýźžż"
+
+
+def _latin_garble(accented: str) -> str:
+    """Strange signs, runs of accents, capitals among small letters, and signs inside words."""
+    small, capital = f"{accented}ß", accented.upper().replace("Ø", "")  # Ø also means diameter
+    letter = f"[a-zA-Z{small}{capital}]"
+    signs_of_garble = (
+        f"[^\0-\x7f{small}{capital}Ø{_SIGNS}]",
+        f"[{small}{capital}]{{4}}|(?<!{letter})[{small}{capital}]{{2,}}(?!{letter})",
+        f"[a-z{small}][{capital}]|(?!Ç[ÃÕ])[{capital}]{{2}}|[A-Z][{capital}][a-z]",
+        f"{letter}[{_BETWEEN_WORDS}]+{letter}|[£³¹]{letter}",
+    )
+    return "|".join(signs_of_garble)
+
+
+# For each code page, the likeliest first, what text looks like when it was written in another.
 _GARBLE = {
-    "cp1252": _WESTERN_GARBLE,
-    "mac_roman": _WESTERN_GARBLE,
-    "cp850": _WESTERN_GARBLE,
+    **dict.fromkeys(("cp1252", "mac_roman", "cp850"), _latin_garble(_WESTERN)),
+    "cp1250": _latin_garble(_CENTRAL),
     "cp1251": f"[^\0-\x7fА-яЁё№{_SIGNS}]|[a-zA-Z][А-я]|[А-я][a-zA-Z]|[а-я][А-Я]|[А-Я]{{2}}[а-я]",
     "gb2312": "[^\0-\x7f\u3000-\u303f\u4e00-\u9fff\uff01-\uff5eà-üΦφ×°±]",
     "cp932": "[^\0-\x7f\u3000-\u30ff\u4e00-\u9fff\uff01-\uff5eΦφ×°±]|[a-z][\u4e00-\u9fff][a-z]",
@@ -65,14 +77,13 @@ def decode_unicode(data: bytes) -> str | None:
 
 
 def legacy_readings(data: bytes) -> dict[str, str]:
-    """The text in each common code page in which it looks like words."""
+    """The text in each common code page in which it looks like words, the likeliest first."""
     readings: dict[str, str] = {}
     for encoding, garble in _GARBLE.items():
         with suppress(UnicodeDecodeError):
             if not re.search(garble, text := data.decode(encoding)):
                 readings[encoding] = text
-    # By far the most common, and its signs are letters in the others.
-    return {"cp1252": readings["cp1252"]} if "cp1252" in readings else readings
+    return readings
 
 
 def tidy_lines(text: str) -> str:

@@ -235,14 +235,14 @@ def _distance_problems(rule: Distance) -> Problems:
 
 
 def _relation_problems(satellite: Satellite) -> Problems:
-    # Findings and exported parts go by name alone, so these three kinds share their names.
-    solids = (satellite.modules, satellite.fixed, satellite.components)
-    for kind, names in (
-        ("module, fixed item or component", [item.name for group in solids for item in group]),
-        ("keep-out", [item.name for item in satellite.keep_outs]),
-        ("spread mass", [item.name for item in satellite.spread]),
+    for kind, items in (
+        ("module", satellite.modules),
+        ("fixed item", satellite.fixed),
+        ("component", satellite.components),
+        ("keep-out", satellite.keep_outs),
+        ("spread mass", satellite.spread),
     ):
-        for name in _repeated(names):
+        for name in _repeated(item.name for item in items):
             yield f'the name "{name}" is repeated: each {kind} needs its own.'
     if satellite.mass_kg <= 0:
         yield "the total mass is zero, so there is no centre of mass. Give the components a mass."

@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -86,7 +87,6 @@ def test_a_project_saved_on_windows(project, encoding, written):
         (MODULE + 'mount = "stak"', 'Did you mean "stack"?'),
         (MODULE + 'mount = "wall"', "needs the faces"),
         (MODULE + 'faces = ["-z"]', 'faces is for mount = "wall"'),
-        (MODULE + 'mount = "free"\naxis = "z"', 'axis is for mount = "stack"'),
         (MODULE.replace("module", "fixed") + "rotation_deg = [0, 0, 45]", "for a model only"),
         ('[[distance]]\nbetween = ["Radio", "Whel"]\nmin_mm = 1', 'Did you mean "Wheel"?'),
         ('[[distance]]\nbetween = ["Radio", "R*"]\nmin_mm = 1', "two or more"),
@@ -102,6 +102,20 @@ def test_a_project_saved_on_windows(project, encoding, written):
 )
 def test_refusals_name_the_file_and_the_cause(refusal, toml, message):
     assert "satellite.toml" in (text := refusal(toml=toml)) and message in text
+
+
+@pytest.mark.parametrize(
+    ("mount", "idle", "kept"),
+    [
+        ("stack", ["faces"], ("x", ())),
+        ("wall", ["axis"], ("z", ("-z",))),
+        ("free", ["axis", "faces"], ("z", ())),
+    ],
+)
+def test_keys_of_another_mount_are_warned_of(project, mount, idle, kept):
+    satellite = read_project(project(toml=f'{MODULE}mount = "{mount}"\naxis = "x"\nfaces = ["-z"]'))
+    assert (satellite.modules[0].axis, satellite.modules[0].faces) == kept
+    assert re.findall(r"(\w+) is for mount", " ".join(satellite.warnings)) == idle
 
 
 def test_a_newer_format_comes_before_its_unknown_keys(tmp_path):

@@ -68,6 +68,21 @@ SPELLINGS = {
     "Radio,90.2,95.9,30,250\nLens,Ø50,,20,2180\nTotal,140.2,95.9,50,2430",
     "order in a remark": "Item,Size (mm),Mass (g)\n"
     "Radio,30 x 95.9 x 90.2 (H x W x L),250\nLens,Ø50x20,2180",
+    "labels in brackets": "Item,Size (mm),Mass (g)\n"
+    "Radio,30 (H) x 95.9 (W) x 90.2 (L),250\nLens,20 (height) x 25 (radius),2180",
+    "labels alone": "Item,Size (mm),Mass (g)\nRadio,H30 L90.2 W95.9,250\nLens,Ø50 H20,2180",
+    "other separators": 'Item,Size (mm),Mass (g)\nRadio,"[90.2, 95.9, 30]",250\nLens,Ø50 х 20,2180',
+    "references": "Item,Size (mm),Mass (g)\n"
+    "Radio,90.2/95.9/30 (PC/104),250 g ± 5 g (per datasheet)\n"
+    "Lens,Ø50 x ~20 (see note 1),2180 - TBC",
+    "headings anywhere": "No.,Item,Size (mm),Mass (g)\nA,Bus\n1,Radio,90.2x95.9x30,250,COTS\n"
+    ",,Payload\n2,Lens,Ø50x20,2180\n,Prepared by,Systems team",
+    "totals in other words": "Item,Size (mm),Mass (g)\nRadio,90.2x95.9x30,250\n"
+    "Total for the bus side,,250\nLens,Ø50x20,2180\nOverall,,2430\nTotal (kg),,2.43\nRev,3",
+    "ticks and subsystems": "Module,Item,Size (mm),Mass (g),Tested,Orientation\n"
+    "COMMS,Radio,90.2x95.9x30,250,Y,any\nPL,Lens,Ø50x20,2180,Y,nadir",
+    "margins that make no sense": "Item,Size (mm),CBE (g),Margin,MEV (g)\n"
+    "Radio,90.2x95.9x30,250,low,260\nLens,Ø50x20,2180,TBD,2500",
     "a summary above": "Subsystem,Mass (g)\nCOMMS,250\nPL,2180\n\n"
     "Component,Size (mm),Mass (g)\nRadio,90.2x95.9x30,250\nLens,Ø50x20,2180",
     "a summary below": "Component,Size (mm),Mass (g)\nRadio,90.2x95.9x30,250\nLens,Ø50x20,2180\n\n"
@@ -90,6 +105,10 @@ def test_inches_and_pounds(read):
     [
         *((name, "Récepteur 天线") for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32")),
         *((name, "Récepteur Größe") for name in ("cp1252", "mac_roman", "cp850")),
+        *(("cp1252", name) for name in ("PROTEÇÃO Nº 1", "Škoda „Ø½“ 10 cm³ ±1°C†")),
+        *((name, "Récepteur") for name in ("mac_roman", "cp850")),
+        ("cp1250", "Łączność"),
+        ("cp1251", "Камера"),
         ("cp1251", "Блок питания"),
         ("gb2312", "星敏感器"),
         ("cp932", "カメラ"),
@@ -104,7 +123,7 @@ def test_encodings(read, encoding, name):
 def test_an_unclear_encoding_is_asked_for(read, offered):
     table = f"{BOXES}Mass (g)\nPřijímač,10x20x30,1\n".encode("cp1250")
     assert read(table, 'encoding = "cp1250"').components[0].name == "Přijímač"
-    assert 'encoding = "cp1250"' in offered(f"{BOXES}Mass (g)\nŁączność,1x2x3,1".encode("cp1250"))
+    assert 'encoding = "cp1250"' in offered(f"{BOXES}Mass (g)\n天線,1x2x3,1".encode("big5"))
 
 
 @pytest.mark.parametrize(
@@ -122,10 +141,12 @@ def test_an_unclear_encoding_is_asked_for(read, offered):
         ("Qty,Mass (g),Unit mass (g)\nCell,20x20x60,2,100,50", 0.05),
         ("Qty,Unit mass (g),Total (kg)\nCell,20x20x60,2,,0.3", 0.15),
         ("Qty,Unit mass (g),Total (g)\nCell,20x20x60,2,100,200\nTotal,,,100,200", 0.1),
-        ("Qty,Mass (g),Margin,Total (g)\nCell,20x20x60,2,100,10%,220\nTotal,,,,,220", 0.11),
-        ("Qty,Unit mass (g),Margin (%)\nCell,20x20x60,2,100,20\nTotal,,,240,", 0.12),
-        ("Qty,Total CBE (g),Margin (g)\nCell,20x20x60,2,100,20", 0.06),
-        ("Qty,Unit mass (g),Total incl. margin (g)\nCell,20x20x60,2,100,230", 0.115),
+        ("Qty,Mass (g),Margin,Total (g)\nCell,20x20x60,2,100,10%,220\nTotal,,,,,220", 0.1),
+        ("Qty,Mass (g),Margin,Total (g)\nCell,20x20x60,2,100,10,220", 0.1),
+        ("Qty,Mass (g),Margin,Total (g)\nCell,20x20x60,2,100,0.1,110", 0.05),
+        ("Qty,Mass (g),MEV (g)\nCell,20x20x60,2,100,130\nTotal,,,100,130", 0.05),
+        ("Quantity (pcs),Mass (g),Total mass\nCell,20x20x60,2,100,200", 0.1),
+        ("Qty,Unit mass (g)\nCell,20x20x60,2,100\nTotal,,2,100", 0.1),
     ],
 )
 def test_per_piece_or_per_line_follows_the_evidence(read, rest, piece_kg):
@@ -138,7 +159,7 @@ def test_per_piece_or_per_line_follows_the_evidence(read, rest, piece_kg):
         (BOXES + "Qty,Mass (g)\nA,20x20x60,2,100", [0.2, 0.1]),
         (BOXES + "Mass\nA,200x200x200,2", [0.002, 2, 0.90718474]),
         ("Name;Size (mm);Mass (g)\nA;90x90x90;1,250", [1.25, 0.00125]),
-        (BOXES + "Mass (g),Margin\nA,90x90x90,100,0.5", [0.1005, 0.15, 0.1005, 0.6]),
+        (BOXES + "MEV (g),Margin\nA,90x90x90,150,0", [0.15] * 4),
         (BOXES + "Estimated mass (g),Measured mass (g)\nA,90x90x90,100,120", [0.1, 0.12]),
         (BOXES + "Flight mass (g),Spare mass (g)\nA,90x90x90,100,90", [0.1, 0.09]),
         (BOXES + "Mass (g)\nA,90x90x90,100\nA,20x20x20,50", [0.15]),
@@ -170,11 +191,44 @@ def test_thousands_by_custom_alone_are_read_aloud(read, row):
     assert "thousands separator" in table.warnings[0]
 
 
-def test_margin_is_added_aloud_or_left_out(read):
-    table = BOXES + "Mass (g),Margin (%)\nA,90x90x90,100,20"
-    assert "0.02 kg" in read(table).warnings[0]
-    assert read(table, "add_margin = true").warnings == ()
-    assert masses(read(table, "add_margin = false")) == {"A": 0.1}
+@pytest.mark.parametrize(
+    "rest",
+    [
+        "Unit mass (g),Margin (%)\nCell,20x20x60,2,100,20\nTotal,,,240,",
+        "Unit mass (g),System margin (%)\nCell,20x20x60,2,100,20",
+        "Total CBE (g),Margin (g)\nCell,20x20x60,2,200,40",
+        "Unit mass (g),Total incl. margin (g)\nCell,20x20x60,2,100,240",
+        "Unit MEV (g),Contingency\nCell,20x20x60,2,120,20%",
+    ],
+)
+def test_margins_are_added_only_on_request(read, rest):
+    table = f"{BOXES}Qty,{rest}"
+    assert masses(read(table)) == {"Cell 1": 0.1, "Cell 2": 0.1}
+    assert "0.2 kg without them, and 0.24 kg with them" in read(table).warnings[-1]
+    assert "`add_margin = true`" in read(table).warnings[-1]
+    for line, mass_kg in (("add_margin = true", 0.24), ("add_margin = false", 0.2)):
+        assert read(table, line).mass_kg == mass_kg
+        assert not any("add_margin" in warning for warning in read(table, line).warnings)
+
+
+def test_a_margin_that_is_added_must_be_sound(refusal):
+    table = BOXES + "Mass (g),Margin\nA,90x90x90,100,0.5\nB,90x90x90,100,low"
+    message = refusal(table, "add_margin = true")
+    assert 'margin_unit = "fraction"' in message and 'row 3 "B"' in message
+
+
+def test_a_mass_with_margin_stands_in_for_none_without(read, refusal):
+    assert "include their margins" in read(BOXES + "MEV (g)\nA,90x90x90,120").warnings[0]
+    table = BOXES + "CBE (g),MEV (g)\nA,90x90x90,100,120\nB,90x90x90,,120"
+    assert 'row 3 "B": it has no mass in "CBE (g)"' in refusal(table)
+
+
+def test_a_column_of_own_names_may_hold_numbers(read):
+    assert list(masses(read("name,description,Size (mm),mass_kg\n7,Radio,90x90x9,1"))) == ["7"]
+
+
+def test_an_unweighed_row_after_the_total_is_no_footnote(refusal):
+    assert 'row 4 "B"' in refusal(BOXES + "Mass (g)\nA,90x90x90,100\nTotal,,100\nB,TBD,TBD")
 
 
 def test_a_total_that_is_off_by_rounding_is_a_warning(read):
@@ -190,6 +244,8 @@ def test_components_with_the_words_of_totals_stay_components(read):
         "Target",
         "Sum board",
         "#1 wheel",
+        "#A wheel",
+        "TID total",
         "Component",
         "None",
     ]
@@ -228,11 +284,11 @@ def test_a_row_with_only_a_name_is_not_dropped_in_silence(read):
         ("Location", "bay", "modules"),
         ("axes", "x", "axis"),
         ("rotation", "none", "rotate"),
+        ("Spin axis", "y", "axis"),
         ("quantiy", "2", "quantity"),
         ("Qty flown", "2", "quantity"),
         ("fvo_deg", "30", "fov"),
         ("Margn (%)", "10", "margin"),
-        ("System margin (%)", "10", "margin"),
     ],
 )
 def test_a_misspelt_rule_is_no_extra_column(read, refusal, header, cell, meant):

@@ -43,7 +43,23 @@ def test_percent_cells_and_units_in_number_formats(read):
     book = workbook(Parts=[[*HEADER[:4], "Mass", "Margin"], [*RADIO[:4], 200, 0.1]])
     book["Parts"]["E2"].number_format = '#,##0.0\\ "g"'
     book["Parts"]["F2"].number_format = "0%"
-    assert read(book).mass_kg == 0.22
+    assert read(book, "add_margin = true").mass_kg == 0.22
+    book["Parts"]["E2"].number_format = '0.0, "kg"'  # shows 200 as 0.2 kg
+    assert read(book).mass_kg == 0.2
+
+
+def test_a_blank_form_a_log_and_a_chart_are_no_candidates(read):
+    log = [["Rev", "Date", "Description"], ["A", "x", "First issue"]]
+    book = workbook(Form=[HEADER], Log=log, Parts=[HEADER, RADIO])
+    chart = openpyxl.chart.PieChart()
+    chart.add_data(openpyxl.chart.Reference(book["Parts"], 5, 2))
+    book.create_chartsheet("Shares").add_chart(chart)
+    assert read(book).sheet == "Parts"
+
+
+def test_a_name_that_looks_like_a_formula_stays_text(read):
+    table = read(workbook(Parts=[HEADER, ["=A1 <b>", *RADIO[1:]]]))
+    assert table.components[0].name == "=A1 <b>" and "formula" in table.warnings[0]
 
 
 def test_a_formula_without_a_result(read, refusal):

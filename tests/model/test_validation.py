@@ -6,7 +6,7 @@ import pytest
 from cadsat.model.errors import InputError
 from cadsat.model.layout import Layout, Placement
 from cadsat.model.mass import MassProperties, solid_box
-from cadsat.model.parts import Component, Module
+from cadsat.model.parts import Component, Fixed, Module
 from cadsat.model.satellite import Satellite
 from cadsat.model.space import matrix3
 from cadsat.model.validation import validate, validate_layout
@@ -34,7 +34,6 @@ def inertia(*moments_kg_mm2, xy=0, yx=None):
         ({"mass_kg": 0}, "total mass is zero"),
         ({"size_mm": (1, 0, 1)}, "its size"),
         ({"size_mm": (1, 2, 3), "shape": "cylinder"}, "diameter, diameter"),
-        ({"name": "bay"}, "repeated"),
         ({"name": "a\x1b"}, "control character"),
         ({"rotate": "anny"}, '"any"'),
         ({"modules": ("bey",)}, '"bay"'),
@@ -53,6 +52,15 @@ def inertia(*moments_kg_mm2, xy=0, yx=None):
 def test_a_satellite_built_in_code_is_refused(changes, message):
     with pytest.raises(InputError, match=message):
         validate(satellite(**changes))
+
+
+def test_names_are_unique_within_a_kind_only():
+    plate = Fixed("bay", (0, 0, 105), (200, 200, 10))
+    shared = replace(satellite(name="bay"), fixed=(plate,))
+    validate(shared)
+    for kind in ("modules", "fixed", "components"):
+        with pytest.raises(InputError, match='"bay" is repeated'):
+            validate(replace(shared, **{kind: getattr(shared, kind) * 2}))
 
 
 def test_every_real_body_in_the_envelope_is_accepted():

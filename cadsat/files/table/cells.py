@@ -34,12 +34,19 @@ UNIT_SPELLED = {word: unit for unit, words in _SPELLINGS.items() for word in wor
 _NOTHING = re.compile(r"[-–—/_]*|n[/.]? ?a\.?|none|null")
 _UNKNOWN = re.compile(r"\(?(tb[acdr]|\?+|unknown)\)?")
 # A remark may not hold a figure or say "each" or "total": that would change the number's meaning.
+# References such as "(note 1)" and "(per datasheet)" are the exception, and go first.
+_REFERENCE = re.compile(
+    r"\b(?:rev|issue|note|ref|page|table|v|version|pc)[./ ]*\d[\d.]*(?=[^(\[]*[)\]])"
+    r"|(?<=[a-z] )20\d\d(?:-\d\d){0,2}(?=[)\]])"
+    r"|\bper (?:data ?sheet|spec|cad|icd|drawing|vendor|supplier|manufacturer)\b"
+)
 _REMARK = re.compile(
     r"[(\[](?![^)\]]*\b(?:each|ea|per|total|all|both|pair)\b)([^\d()\[\]]*)[)\]]|\[\d{1,2}\]"
 )
 _HEDGE = re.compile(
-    r"^(?:[~≈<≤']|ca?\.|ca\b|about)=?|[*?†]+$|\b(?:tb[cdr]|est|estimated?|approx|typ|max)\b\.?"
-    r"|(?:±|\+/?-) ?[\d.,]+(?: ?%)?"
+    r"^(?:[<≤']|ca?\.|ca\b|about)=?|(?:^|(?<=x)|(?<=x ))[~≈]=?|[*?†]+$"
+    r"|(?:[-–—,;] *)?\b(?:tb[cdr]|est|estimated?|approx|typ|max|measured|nominal)\b\.?"
+    r"|(?<=[gm]) ?(?:±|\+/?-) ?[\d.,]+ ?(?:k?g|[mc]m)\b|(?:±|\+/?-) ?[\d.,]+(?: ?%)?"
 )
 _AMOUNT = re.compile(r"([+-]?[\d.,](?:[\d.,]|[ '’](?=\d))*(?:e[+-]?\d{1,3})?) ?(\D*)")
 _NUMBER = {
@@ -49,7 +56,13 @@ _NUMBER = {
     for mark, group in (".,", ",.")
 }
 _DIAMETER = r"[øφ⌀∅ϕф]|diameter|diam\.?|dia\.?|od"
-_SIDE = re.compile(rf"(?:({_DIAMETER}|[lwhd]) ?[=:]? ?)?(.+?)(?: ?({_DIAMETER}|(?<![a-z])[lwhd]))?")
+_SIDE = re.compile(
+    rf"(?:({_DIAMETER}|[lwhdr]) ?[=:]? ?)?(.+?)(?: ?({_DIAMETER}|(?<![a-z])[lwhdr]))?"
+)
+_LETTER_OF = {"x": "l", "y": "w", "z": "h", "t": "h", "thickness": "h"}
+_LETTER_OF |= {word: word[0] for word in ("length", "width", "height", "depth", "radius", *"lwhdr")}
+_LABEL_IN_BRACKETS = re.compile(rf"[(\[]({_DIAMETER}|{'|'.join(_LETTER_OF)})[)\]]")
+_BETWEEN_SIDES = r"[xх*;✕]|, | by "  # the second x is Cyrillic
 # Nothing in a small satellite measures thousands of these, so 1,250 of them has a decimal mark.
 _LARGE_UNITS = ("kg", "lb", "m", "cm", "in", "%", "deg", "fraction")
 
@@ -82,7 +95,7 @@ def plain(text: str) -> str:
     text = re.sub("[⁰¹²³⁴-⁹]+$", "", text)  # footnote marks, which would turn into digits
     text = unicodedata.normalize("NFKC", text).casefold().replace("−", "-").replace("×", "x")
     text = re.sub(r'^="(.*)"$', r"\1", text)
-    bare = _REMARK.sub(_unit_in_remark, text)
+    bare = _REMARK.sub(_unit_in_remark, _REFERENCE.sub("", text))
     return " ".join(_HEDGE.sub("", bare).split()) or text
 
 
@@ -118,6 +131,18 @@ def decimal_marks(cells: Iterable[Cell]) -> set[str]:
     return {mark for found in map(_readings, numbers) if len(found) == 1 for mark in found}
 
 
+def _split_sides(text: str) -> list[str]:
+    """A label in brackets, as in "30 (H)", is no remark: it says which side that is."""
+    text = _LABEL_IN_BRACKETS.sub(lambda label: f" {_LETTER_OF.get(label[1], 'ø')}", text.lower())
+    text = re.sub(r"^[(\[](\d[^()\[\]]*)[)\]]", r"\1", text)
+    text = re.sub(r"(mm|cm)\^?3$", r"\1", plain(text))
+    if re.search(_BETWEEN_SIDES, text):
+        return re.split(_BETWEEN_SIDES, text)
+    if text.count("/") == 2:  # one would be a fraction
+        return text.split("/")
+    return re.split(r"(?<=[\dm]) (?=[lwhd][=:]?\d)", text)
+
+
 def _readings(number: str) -> dict[str, Decimal]:
     """The value under each decimal mark that the number can be read with."""
     return {
@@ -149,8 +174,7 @@ class Numbers:
 
     def sides(self, cell: Cell, scale: Scale) -> list[tuple[str, float]]:
         """The lengths in "90 x 96 x 30 mm" or "Ø50 x 20", each with its label: l, w, h, d or ø."""
-        text = re.sub(r"(mm|cm)\^?3$", r"\1", plain(cell.text))
-        found = [_SIDE.fullmatch(part.strip()) for part in re.split(r"[x*;✕]|, | by ", text)]
+        found = [_SIDE.fullmatch(part.strip()) for part in _split_sides(cell.text)]
         parts = [part for part in found if part]
         if len(parts) != len(found) or len(parts) > 3:
             raise CellError('is not a size such as "90 x 96 x 30" or "Ø50 x 20".')
@@ -162,7 +186,10 @@ class Numbers:
         if order and labels == [""] * 3:  # in a remark, as in "30 x 96 x 90 (H x W x L)"
             labels = list(order.groups())
         lengths = [self._amount(part[2], cell, scale).value for part in parts]
-        return list(zip(labels, lengths, strict=True))
+        return [
+            ("ø", 2 * length) if label == "r" else (label, length)
+            for label, length in zip(labels, lengths, strict=True)
+        ]
 
     def _amount(self, text: str, cell: Cell, scale: Scale) -> Amount:
         if cell.unsaved:

@@ -26,11 +26,12 @@ _SEARCHED_ROWS = 100
 _FILE_NAME = re.compile(r".+\.(step|stp|stl|ige?s|obj|sldprt|sldasm|ipt|f3d|x_t|3mf|glb)", re.I)
 # Cells that give away a rule column, whatever its header says.
 _RULE_CELLS = {"face": "[+-][xyz]", "axis": "[xyz]", "rotate": "yaw|any", "model": r".+\.st(e?p|l)"}
+_TICKS = ({"x"}, {"y"}, {"any"})  # a column of just these says yes, and is no rule
 # Ordinary headers that are one slip away from one of ours.
 _NOT_SLIPS = {"mode", "modes", "rate", "share", "quality", "state", "note", "date", "time", "race"}
 _NOT_SLIPS |= {"side", "site", "main", "origin", "modelno", "modelname", "modelid", "parameter"}
 _NOT_SLIPS |= {"phase", "space", "class"}
-_NUMBERING = {"#", "no", "nr", "n", "nb", "num", "number"}
+_NUMBERING = {"#", "no", "nr", "n", "nb", "nos", "num", "number"}
 _OTHER_BUDGETS = {"power", "cost", "price", "link", "data", "volume", "thermal", "schedule"}
 
 
@@ -59,7 +60,7 @@ class Header:
 
     @property
     def has_sizes(self) -> bool:
-        return bool(self.fields & {*SIZES, "x", "model"})
+        return bool(self.fields & {*SIZES, "model"}) or self.fields >= {"x", "y", "z"}
 
     @property
     def complete(self) -> bool:
@@ -180,7 +181,9 @@ class Columns:
     def _settle_name(self) -> None:
         def unlikeliness(column: Column) -> tuple[bool, int]:
             cells = self._cells[column.index]
-            return 2 * sum(map(is_amount, cells)) >= len(cells), column.meaning.rank
+            is_numbering = 2 * sum(map(is_amount, cells)) >= len(cells)
+            is_own = column.field == "name" and column.meaning.rank == 0
+            return is_numbering and not is_own, column.meaning.rank
 
         names = self.of("name") or self.of("modules")
         if not names:
@@ -194,6 +197,15 @@ class Columns:
         best = min(names, key=unlikeliness)
         self._set(None, *(c for c in names if c.header != best.header))
         self._set("name", best)
+        for column in self.of("modules"):  # "Module" often stands for "Subsystem"
+            cells = " ".join(self._cells[column.index]).casefold()
+            is_ours = column.meaning.rank != 1 or column.header.casefold() in self._chosen
+            if cells and not is_ours and not any(m.casefold() in cells for m in self._modules):
+                self._set(None, column)
+                self.warnings.append(
+                    f'column "{column.header}" names no module of the project, and was not read. '
+                    f"If that is right, {add('ignore_columns', [column.header])}"
+                )
 
     def _settle_sides(self) -> None:
         if all(self[axis] for axis in "xyz") and not any(self[field] for field in SIZES):
@@ -246,6 +258,10 @@ class Columns:
                 likely = []
             for column in likely:
                 self._assume(column)
+        margins = [c for c in unread if "margin" in c.meaning.words and c.meaning.unit == "%"]
+        margins = [c for c in margins if not _OTHER_BUDGETS & set(c.meaning.words)]
+        if len(margins) == 1 and not self["margin"]:
+            self._assume(margins[0].holding("margin"))
         if not self["mass"]:
             likely = [c for c in loose if c.field == "mass" or c.meaning.unit in KG_PER]
             fix = add("columns.mass", *([column.header for column in likely] or ["HEADER"]))
@@ -287,7 +303,8 @@ class Columns:
     def _mistaken_for(self, column: Column) -> str | None:
         cells = [cell.casefold() for cell in self._cells[column.index]]
         for field, pattern in _RULE_CELLS.items():
-            if cells and not self[field] and all(re.fullmatch(pattern, cell) for cell in cells):
+            fits = all(re.fullmatch(pattern, cell) for cell in cells)
+            if cells and fits and not self[field] and set(cells) not in _TICKS:
                 return field
         words = {word for cell in self._cells[column.index] for word in cell.split()}
         is_numbering = all(map(is_amount, words))
@@ -301,9 +318,9 @@ class Columns:
         if spelling in _NUMBERING and not self["quantity"] and _counts_pieces(cells):
             return "quantity"
         have = set(column.meaning.words)
-        if have & {"margin", "contingency"} and not (self["margin"] or have & _OTHER_BUDGETS):
-            return "margin" if column.meaning.unit in (None, "%") else None
-        if spelling in ("rotation", "rotatable", "orientation") and not self["rotate"]:
+        if "axis" in have and not self["axis"] and set(cells) in _TICKS:
+            return "axis"
+        if spelling in ("rotation", "rotatable") and not self["rotate"]:
             return "rotate"
         missing = {field.replace("_", ""): field for field in FIELDS if not self[field]}
         swapped = [known for known in missing if sorted(known) == sorted(spelling)]
@@ -316,6 +333,8 @@ class Columns:
 def _counts_pieces(cells: Sequence[str]) -> bool:
     """True for whole numbers that neither rise nor count up from 1 in each section."""
     if not all(re.fullmatch(r"[0-9]{1,3}", cell) for cell in cells):
+        return False
+    if "1" not in cells and len(set(cells)) == len(cells) > 2:  # item numbers in another order
         return False
     steps = list(itertools.pairwise(map(int, cells)))
     return not (all(a < b for a, b in steps) or all(b in (1, a + 1) for a, b in steps))

@@ -72,6 +72,7 @@ def _choice(reading: Reading, row: Row, field: str, choices: Iterable[Word]) -> 
     # Spreadsheets take "+x" for a formula, so people write "x+", "'+x" or "=+x".
     text = plain(row[column.index].text).replace(" ", "").replace("–", "-").lstrip("=")
     text = re.sub(r"^([xyz])([+-])$", r"\2\1", text)
+    text = re.sub(r"^(?:[+-]|±)", "", text) if field == "axis" else text  # either way is parallel
     if chosen := next((choice for choice in choices if choice == text), None):
         return chosen
 

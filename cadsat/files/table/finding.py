@@ -30,6 +30,7 @@ def find_table(path: Path, options: TableOptions, warnings: list[str]) -> tuple[
     complete = [entry for entry in found if entry[1].complete]
     best = complete or found
     if names and complete:
+        best = [entry for entry in best if _has_figures(*entry[:2])] or best
         best = [entry for entry in best if not entry[0].hidden] or best
         best = [entry for entry in best if entry[1].has_sizes] or best
         if len(best) > 1 or (best[0][0].hidden and options.sheet is None):
@@ -52,6 +53,12 @@ def find_table(path: Path, options: TableOptions, warnings: list[str]) -> tuple[
     if topmost is not header:
         warnings.append(f"the table at row {topmost.rows[0].number} has no sizes and was not read.")
     return sheet, header
+
+
+def _has_figures(sheet: Sheet, header: Header) -> bool:
+    """False for a blank form."""
+    below = (row for row in sheet.rows if row.number > header.rows[-1].number)
+    return any(char.isdigit() for row in below for text in row.texts for char in text)
 
 
 def table_body(

@@ -38,7 +38,7 @@ _HEADERS = {
     "|item|items|part|parts|equipment|device|hardware|element|instrument|designation|nomenclature"
     "|component description|item description|part description|description|label|nom|composant"
     "|komponente|bauteil|bezeichnung|componente|nombre|nome|名称|部件|наименование"
-    "|unit|assembly|product|id|part number|subsystem|system",
+    "|unit|assembly|product|id|part number|subsystem|system|# name",
     "shape": "shape|structure|geometry|form|type|shape type|forme|forma|形状",
     "size": f"{_SIZE_WORDS}|bounding box|taille",
     "length": "length|l|len|lange|laenge|longueur|largo|长|长度|длина|length diameter"
@@ -51,8 +51,8 @@ _HEADERS = {
     "radius": "radius",
     "mass": "",
     "quantity": "quantity|qty|qnty|qte|count|pieces|pcs|number units|no units|number items|no items"
-    "|number pieces|number parts|# units|# items|no off|amount|quantite|anzahl|menge|stuck"
-    "|cantidad|multiplicity|instances|copies|数量|количество|units",
+    "|number pieces|number parts|# units|# items|no off|number off|quant|amount|quantite|anzahl"
+    "|menge|stuck|cantidad|multiplicity|instances|copies|数量|количество|units",
     "margin": "",
     "face": "face|facing",
     "axis": "axis",
@@ -89,8 +89,14 @@ _FILLER = {"of", "the", "approx", "tbc", "outer", "overall", "external"}
 _MASS = word_set(
     "mass masses weight wt wgt masse gewicht masa massa peso poids 质量 重量 масса вес"
 )
-_PER_PIECE = word_set("unit each ea piece pc single individual unitary unitaire einzelmasse")
-_PER_LINE = word_set("total tot line row ext extended subtotal sum all gesamt gesamtmasse")
+_PER_PIECE = word_set(
+    "unit each ea piece apiece one pc pcs single individual unitary unitaire unitario "
+    "einzelmasse einzelgewicht stuckgewicht"
+)
+_PER_LINE = word_set(
+    "total tot line row ext extended subtotal sum all totale gesamt gesamtmasse gesamtgewicht"
+)
+_BESIDE_QUANTITY = word_set("pcs pc pieces ea units # x per satellite spacecraft total")
 _MARGIN = word_set("margin margins contingency cont mga growth reserve marge")
 _WITH = word_set("with w incl including inc plus + after")
 _WITHOUT = word_set("without wo excl excluding no before")
@@ -147,6 +153,8 @@ def read_header(header: str) -> Meaning:
     elif field is None and words and words[0] in _SIZE_WORDS.split("|"):
         field, rank = _FIELD_OF.get("".join(words[1:]), (None, 0))  # "Dimensions" above "L"
         field = field if field in (*SIDES, "d", "depth", "thickness") else None
+    elif field is None and set(words) - _BESIDE_QUANTITY in ({"qty"}, {"quantity"}):
+        field, rank = "quantity", 1
     parts = [_FIELD_OF.get(word, (None, 0)) for word in words]
     if field is None and {field for field, _ in parts} == {"name"}:  # "Item / Component"
         field, rank = "name", min(rank for _, rank in parts)

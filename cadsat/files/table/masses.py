@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import cached_property
 
-from cadsat.files.table.cells import Amount, CellError, Scale, lacks_value
+from cadsat.files.table.cells import Amount, CellError, Scale, lacks_value, plain
 from cadsat.files.table.columns import Column
 from cadsat.files.table.options import KG_PER, SHARE_PER, add
 from cadsat.files.table.rows import Kind, Reading
@@ -27,9 +29,12 @@ class Masses:
 
     def __init__(self, reading: Reading, rows: Sequence[tuple[Row, Kind]]) -> None:
         self.reading = reading
-        self.adds_margin = reading.options.add_margin is not False
+        self.adds_margin = bool(reading.options.add_margin)
         self.columns = sorted(reading.columns.of("mass"), key=self._unsuitability)
         self.main = self.columns[0]
+        # Otherwise they serve the checks alone, and need not be sound.
+        self._needs_margins = self.adds_margin or self.main.meaning.margined
+        self._listed = [row for row, kind in rows if kind == "component"]
         self._all = [self._line(row, kind) for row, kind in rows]
         mark_unlabelled_sums(reading, self._all)
         self.rows = [(line.row, line.kind) for line in self._all]
@@ -39,6 +44,9 @@ class Masses:
         self.totals: list[str] = []  # how each total row came out
         if not reading.problems:
             self._settle()
+        if not reading.problems:
+            for line in (line for line in self.lines if self.bare_piece_kg(line) is None):
+                reading.problem(line.row, f'it has no mass in "{self.main.header}". Give one.')
         if not reading.problems and reading.options.check_total:
             self.totals = check_totals(reading, self._all, self.ways)
 
@@ -55,11 +63,28 @@ class Masses:
         mass_kg = bare_kg * (1 + line.margin * self.adds_margin)
         return mass_kg if line.quantity == 1 and not line.margin else float(f"{mass_kg:.14g}")
 
+    @property
+    def total_kg(self) -> float:
+        return sum((self.piece_kg(line) or 0) * line.quantity for line in self.lines)
+
+    @cached_property
+    def likely_margin_unit(self) -> str | None:
+        """The likeliest for a bare number. It serves only where the margin changes no mass."""
+        column = self.reading.columns["margin"]
+        unit = (column and column.meaning.unit) or self.reading.options.margin_unit
+        if unit or not column:
+            return unit
+        cells = (plain(row[column.index].text) for row in self._listed)
+        return "%" if any(re.match("[1-9]", cell) for cell in cells) else "fraction"
+
     def is_stated(self, row: Row) -> bool:
         return not all(lacks_value(row[column.index].text) for column in self.columns)
 
     def scale(self, row: Row, column: Column) -> Scale:
         unit = self.reading.unit(row, column, "mass_unit")
+        # Columns that are held against each other can share a unit: a wrong one would not fit.
+        alike = (c.meaning for c in self.columns if c.meaning.margined == column.meaning.margined)
+        unit = unit or next((meaning.unit for meaning in alike if meaning.unit), None)
         return Scale(KG_PER, unit, add("mass_unit", "g", "kg", "lb"))
 
     def _unsuitability(self, column: Column) -> tuple[bool, bool, int]:
@@ -71,10 +96,12 @@ class Masses:
     def _line(self, row: Row, kind: Kind) -> Line:
         reading, line = self.reading, Line(row, kind, {})
         if kind != "component":  # its figures serve the totals, and need not be sound
+            labels = " ".join(text for text in row.texts if not text[0].isdigit())
+            named = re.search(r"[(\[](k?g|lb)s?[)\]]", labels.casefold())  # "Total (kg)"
             for column in self.columns:
+                scale = Scale(KG_PER, named[1]) if named else self.scale(row, column)
                 with suppress(CellError):
-                    cell, scale = row[column.index], self.scale(row, column)
-                    line.masses[column.index] = reading.numbers.amount(cell, scale)
+                    line.masses[column.index] = reading.numbers.amount(row[column.index], scale)
             with suppress(CellError):
                 line.quantity = reading.numbers.count(reading.cell(row, "quantity"))
             return line
@@ -113,6 +140,11 @@ class Masses:
         # A margin given as a mass is a share of the row's mass, whether per piece or per line.
         basis = next(iter(line.masses.values()), Amount(0, 0)).value or float("inf")
         per_unit = SHARE_PER | {unit: kg / basis for unit, kg in KG_PER.items()}
+        if not self._needs_margins and self.main.index in line.masses:
+            scale = Scale(per_unit, self.likely_margin_unit)
+            with suppress(CellError):
+                return max(reading.numbers.amount(line.row[column.index], scale).value, 0.0)
+            return 0.0
         unit = column.meaning.unit or reading.options.margin_unit
         scale = Scale(per_unit, unit, add("margin_unit", "%", "fraction", "g", "kg"))
         margin = reading.amount(line.row, column, scale) or 0.0
@@ -126,6 +158,11 @@ class Masses:
         per, self.reason = self._stated_per()
         possible = [per] if per else ["piece", "line"]
         fitting = {per: self._fit_columns(per) for per in possible}
+        bare = [column for column in self.columns if not column.meaning.margined]
+        if not any(fitting.values()) and not self._needs_margins and bare != self.columns:
+            reading.warnings.append("the masses with margin do not follow from those without.")
+            self.columns = bare
+            fitting = {per: self._fit_columns(per) for per in possible}
         if not any(fitting.values()):
             self._report_misfit(possible[0])
             return

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from cadsat.files.table.cells import is_amount
 from cadsat.files.table.columns import Column
 from cadsat.files.table.headers import CENTER, MOMENTS, UNIT_OPTION
 from cadsat.files.table.masses import Masses
 from cadsat.files.table.options import add
-from cadsat.files.table.rows import Kind, Reading, row_words
+from cadsat.files.table.rows import COMMENT, Kind, Reading, row_words
 from cadsat.files.table.sheets import Row
 from cadsat.model.parts import Component
 
@@ -41,7 +42,14 @@ def doubts(
     about(
         [row for row, kind in named if kind == "heading"], "no mass or size, so taken as headings"
     )
-    about([row for row, kind in weighed if kind == "remark"], "commented out, so not counted")
+    about(
+        [row for row in listed if COMMENT.match(row.texts[0])],
+        "counted although it starts like a comment; `skip` under [table] leaves a row out",
+    )
+    about(
+        [row for row in listed if reading.cell(row, "name").unsaved],
+        "the name is a formula without a saved result, and was taken as text",
+    )
     about(
         [row for row, kind in weighed if kind == "summary" and row_words(row) & _RESERVES],
         "a margin on the whole is not counted unless `spread` under [table] names it",
@@ -58,13 +66,7 @@ def doubts(
     dense = [c.name for c in components if c.mass_kg > _ABSURD_KG_PER_MM3 * math.prod(c.size_mm)]
     if dense:
         found.append(f"far denser than any metal, so check the units: {_some(dense)}.")
-    margin_kg = sum((masses.bare_piece_kg(n) or 0) * n.quantity * n.margin for n in masses.lines)
-    if reading.options.add_margin is None and (margin_kg or masses.main.meaning.margined):
-        amount = f", {margin_kg:.4g} kg in all" if margin_kg else ""
-        found.append(
-            f"the masses include their margins{amount}. To settle that, "
-            + add("add_margin", True, False)
-        )
+    found += _about_margins(reading, masses)
     if masses.main.header == "mass_kg":  # written for cadsat, so every column is likely meant
         ignored = {header.casefold() for header in reading.options.ignore_columns} | _REMARKS
         unread = [c.header for c in reading.columns.all if not c.field]
@@ -72,6 +74,28 @@ def doubts(
             fix = add("ignore_columns", unread)
             found.append(f"not read: column {', '.join(unread)}. If that is right, {fix}")
     return found
+
+
+def _about_margins(reading: Reading, masses: Masses) -> Iterator[str]:
+    options, column = reading.options, reading.columns["margin"]
+    if not column and masses.main.meaning.margined:
+        if not options.add_margin:
+            yield (
+                f'the masses include their margins, as "{masses.main.header}" is all there is. '
+                f"If that is right, {add('add_margin', True)}"
+            )
+    elif not column and not any(other.meaning.margined for other in reading.columns.of("mass")):
+        if options.add_margin:
+            yield "add_margin is set, but no column holds a margin."
+    elif options.add_margin is None:
+        unit = masses.likely_margin_unit
+        options = replace(options, add_margin=True, margin_unit=unit, check_total=False)
+        margined = Masses(Reading(reading.columns, options, reading.numbers), masses.rows)
+        amount = f"{margined.total_kg:.6g} kg" if not margined.reading.problems else "more"
+        yield (
+            f"margins were not added: the table has {masses.total_kg:.6g} kg without them, and "
+            f"{amount} with them. To settle that, {add('add_margin', True, False)}"
+        )
 
 
 def how_read(reading: Reading, masses: Masses, column: Column) -> str:

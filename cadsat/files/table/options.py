@@ -30,7 +30,7 @@ class TableOptions:
     margin_unit: str | None = None
     mass_per: str | None = None
     product_sign: str | None = None
-    add_margin: bool | None = None
+    add_margin: bool | None = None  # None: not added, with a warning
     check_total: bool = True
     number_repeats: bool = False
     columns: Mapping[str, str] = field(default_factory=dict)  # what it holds -> its header

@@ -138,8 +138,6 @@ def _check_rows(reading: Reading, rows: Sequence[tuple[Row, Kind]], header: Head
         name = reading.name(row)
         if not name:
             reading.problem(row, "it has no name. Name it, or call it Total if it is a sum.")
-        elif reading.cell(row, "name").unsaved:
-            reading.problem(row, "its name is a formula without a saved result.")
         elif first_use.setdefault(name, row.number) != row.number and not may_repeat:
             fix = f"Rename one, or to number them {add('number_repeats', True)}"
             reading.problem(row, f"the name is repeated from row {first_use[name]}. {fix}")
@@ -148,6 +146,11 @@ def _check_rows(reading: Reading, rows: Sequence[tuple[Row, Kind]], header: Head
             reading.problem(row, f"it is struck through. {fix}")
         if header and len(row.cells) > width:
             spilled = any(cell.text for cell in row.cells[len(header.columns) :])
+            # A shift would have pushed a mass that stands last into the cells after it.
+            last = [column for column in reading.columns.all if column.field][-1]
+            beyond = (cell.text for cell in row.cells[last.index + 1 :])
+            if last.field == "mass" and not any(text[:1].isdigit() for text in beyond):
+                continue
             if spilled or (some_fit and row[len(header.columns) - 1].text.isdigit()):
                 reading.problem(
                     row,
@@ -198,13 +201,12 @@ def _items(
 
 
 def _sizeless_problems(reading: Reading, masses: Masses, sizeless: Sequence[Line]) -> list[str]:
-    if not sizeless:
-        return []
     names = [name for line in sizeless if (name := reading.name(line.row))]
+    if not names:
+        return []
     summary = f"The table has {len(masses.lines)} component rows"
     if masses.ways:
-        total_kg = sum((masses.piece_kg(line) or 0) * line.quantity for line in masses.lines)
-        summary += f" of {total_kg:.6g} kg in all"
+        summary += f" of {masses.total_kg:.6g} kg in all"
     if not any(reading.columns[field] for field in (*SIZES, "model")):
         summary += ", no column of sizes"
     verb = "lacks" if len(sizeless) == 1 else "lack"

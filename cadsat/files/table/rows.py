@@ -20,7 +20,7 @@ from cadsat.files.table.cells import (
     lacks_value,
     plain,
 )
-from cadsat.files.table.columns import Column, Columns, Header
+from cadsat.files.table.columns import SHAPE_SPELLED, Column, Columns, Header
 from cadsat.files.table.headers import SIZES, word_set
 from cadsat.files.table.options import MM_PER, TableOptions, add
 from cadsat.files.table.sheets import Cell, Row
@@ -30,6 +30,10 @@ Kind = Literal[
 ]
 Value = TypeVar("Value")
 
+COMMENT = re.compile(r"#(?! ?\d)|//")
+
+_SIDES_IN_ONE = re.compile(r"\d ?[x×] ?\d")
+_NUMBERING = re.compile(r"[\d.]+|([A-Z]|[IVX]+)[.)]?")
 _TOTAL = word_set(
     "total totals sum combined summe gesamt gesamtmasse gesamtgewicht totale somme suma 合计 总计 "
     "итого всего σ"
@@ -121,12 +125,25 @@ def classify(body: Sequence[Row], header: Header, reading: Reading) -> list[tupl
     kinds = [_kind(row, header, reading) for row in body]
     ends = [at for at, kind in enumerate(kinds) if kind == "total" and "component" in kinds[:at]]
     for at in range(ends[-1] + 1, len(body)) if ends else ():  # footnotes may reach any column
-        figures = any(
-            is_amount(text) or re.search(r"\d ?[x×] ?\d", text) for text in body[at].texts
-        )
-        if kinds[at] in ("component", "heading") and not figures:
+        if kinds[at] in ("component", "heading") and not _has_figures(body[at], reading):
             kinds[at] = "remark"
     return list(zip(body, kinds, strict=True))
+
+
+def may_be_sum(name: str) -> bool:
+    """True for a name that suggests a sum, such as "Overall" or "Total for the payload"."""
+    words = set(_words(name))
+    return words <= _AROUND or bool(words & _TOTAL)
+
+
+def _has_figures(row: Row, reading: Reading) -> bool:
+    """True if it has a mass, a place kept for one, or what could be a size."""
+    masses = [row[column.index].text for column in reading.columns.of("mass")]
+    return (
+        any(is_amount(text) or (lacks_value(text) and not is_blank(text)) for text in masses)
+        or sum(map(is_amount, row.texts)) > 1
+        or any(map(_SIDES_IN_ONE.search, row.texts))
+    )
 
 
 def _kind(row: Row, header: Header, reading: Reading) -> Kind:
@@ -135,7 +152,7 @@ def _kind(row: Row, header: Header, reading: Reading) -> Kind:
     name = reading.name(row)
     if _repeats(row, header, reading):
         return "repeated header"
-    if re.match(r"#(?!\d)|//", row.texts[0]):
+    if COMMENT.match(row.texts[0]) and not (any(map(is_amount, masses)) and reading.has_size(row)):
         return "remark"
     if name in reading.options.spread:
         return "component"
@@ -145,14 +162,25 @@ def _kind(row: Row, header: Header, reading: Reading) -> Kind:
         return "left out"
     if row.texts[0].endswith(":") and not any(map(is_amount, masses)) and not reading.has_size(row):
         return "remark"
+    if _is_prose(row, reading):
+        return "heading"
     if has_mass or reading.has_size(row):
         return "component"
     # A name with other facts beside it is a component that lacks its mass.
     others = [cell for cell in row.cells if not cell.merged and cell.text not in ("", name)]
-    others = [cell for cell in others if not re.fullmatch(r"[\d.]+", cell.text)]  # numbering
+    others = [cell for cell in others if not _NUMBERING.fullmatch(cell.text)]
     if name and (others or reading.has(row, "quantity")):
         return "component"
     return "heading"
+
+
+def _is_prose(row: Row, reading: Reading) -> bool:
+    """A heading or a footnote may stand in any column, or run on into that of the sizes."""
+    if any(map(lacks_value, row.texts)) or any(map(is_amount, row.texts)):
+        return False
+    if _has_figures(row, reading) or reading.has(row, "model"):
+        return False
+    return len(row.texts) == 1 or (len(row.texts) == 2 and reading.has_size(row))
 
 
 def _words(text: str) -> list[str]:
@@ -182,12 +210,14 @@ def _sum_kind(row: Row, reading: Reading) -> Kind | None:
     # A total may sum the sizes too, so a size rules out only the weaker signs.
     sized = bool(name) and any(re.search(r"\d", reading.cell(row, f).text) for f in SIZES)
     sized = sized or "." in reading.cell(row, "model").text
+    shaped = plain(reading.cell(row, "shape").text) in SHAPE_SPELLED
+    shaped = shaped or bool(_SIDES_IN_ONE.search(reading.cell(row, "size").text))
     for text in row.texts:
         words = _words(text)
         have = set(words)
         rest = have - _TOTAL - _SUBTOTAL - _SUMMARY - _AROUND
         is_label = text == name or not name
-        if not is_label and (rest or sized):
+        if (not is_label and (rest or sized)) or (rest and sized and shaped):
             continue
         if have & _SUBTOTAL:
             return "subtotal"

@@ -94,16 +94,19 @@ def _decode(path: Path, data: bytes, encoding: str | None) -> tuple[str, tuple[s
     if (text := decode_unicode(data)) is not None:
         return text, ()
     readings = legacy_readings(data)
-    if len(readings) != 1:
+    if not readings:
         raise InputError(
             f"{path}: this is not Unicode text, and its encoding is unclear. Save it as UTF-8, or "
-            + add("encoding", *(readings or ("cp1252", "cp1250", "cp1251", "gb18030", "cp932")))
+            + add("encoding", "cp1252", "cp1250", "cp1251", "gb18030", "cp932")
         )
-    [(encoding, text)] = readings.items()
+    # Only spellings are at stake, so the likeliest will do.
+    (encoding, text), *others = readings.items()
     words = re.findall(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
     return text, (
         f'it is not Unicode and was read as {encoding}, which gives "{words[0]}". If that is '
-        f"right, {add('encoding', encoding)}",
+        f"right, {add('encoding', encoding)}"
+        + f" It could also be {' or '.join(name for name, _ in others)}."
+        * bool(others),
     )
 
 
@@ -195,10 +198,14 @@ def _cell(saved: Any, written: Any) -> Cell:
         return Cell() if empty_text else Cell(_clean(str(written.value)), unsaved=True)
     if type(value) not in (int, float):
         return Cell(_clean(str(value)))
-    # A number format can hold the cell's unit, as in 0.0 "g". Only a bare % scales the value.
+    # A number format can hold the cell's unit, as in 0.0 "g". A bare % scales the value,
+    # and so does each comma after the digits, as in 0.0, "kg" for a number of grams.
     shown = saved.number_format.split(";")[0]
     literal = re.compile(r'"([^"]*)"|\\(.)')
     if "%" in literal.sub("", shown):
         return Cell(f"{value * 100:.15g}%", exact=True)
     unit = "".join(text + letter for text, letter in literal.findall(shown)).strip()
-    return Cell(f"{value:.15g} {unit}".strip(), exact=True)
+    if not re.search(r'[^\W\d]|["%°]', unit):  # punctuation
+        return Cell(f"{value:.15g}", exact=True)
+    commas = re.search(r"[0#](,+)(?![,0#])", literal.sub("", shown))
+    return Cell(f"{value / 1000 ** len(commas[1] if commas else ''):.15g} {unit}", exact=True)

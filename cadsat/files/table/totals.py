@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from cadsat.files.table.cells import Amount, is_blank
 from cadsat.files.table.options import add, setting
-from cadsat.files.table.rows import Kind, Reading, row_words
+from cadsat.files.table.rows import Kind, Reading, may_be_sum, row_words
 from cadsat.files.table.sheets import Row
 
 _ALWAYS_ROUNDING = 0.005  # as a share of the figure
@@ -87,7 +87,7 @@ def check_totals(reading: Reading, lines: Sequence[Line], ways: Ways) -> list[st
         if found.exact:
             continue
         holds_more = row_words(row) & {"margin", "contingency", "mev", "wet"}
-        if found.close or holds_more or whole_agrees:
+        if found.close or holds_more or whole_agrees or _adds_up_pieces(reading, found, lines):
             reading.warnings.append(f"{gap}. The rows were counted, and this one was not.")
         elif any(line.quantity > 1 for line in lines if line.kind == "component"):
             ask = f"If masses are misread, add {setting('mass_per', 'piece', 'line')}"
@@ -103,6 +103,16 @@ def check_totals(reading: Reading, lines: Sequence[Line], ways: Ways) -> list[st
     return outcomes
 
 
+def _adds_up_pieces(reading: Reading, found: Comparison, lines: Sequence[Line]) -> bool:
+    """True if a column headed "Unit mass" or the like was summed without its quantities."""
+    parts = [line for line in lines if line.kind == "component"]
+    return any(
+        found._replace(summed=_sum(parts, {column.index: Way("line", False)}, False)).exact
+        for column in reading.columns.of("mass")
+        if column.meaning.per == "piece"
+    )
+
+
 def mark_unlabelled_sums(reading: Reading, lines: Sequence[Line]) -> None:
     """A heading may carry its section's sum, and a last line the whole, without saying so."""
     parts = {line for line in lines if line.kind == "component" and reading.has_size(line.row)}
@@ -112,13 +122,13 @@ def mark_unlabelled_sums(reading: Reading, lines: Sequence[Line]) -> None:
         name = reading.name(line.row)
         if line.kind == "component" and line not in parts and name not in reading.options.spread:
             runs = [list(itertools.takewhile(parts.__contains__, lines[at + 1 :]))]
-            if not name:
+            if may_be_sum(name):
                 runs += [list(itertools.takewhile(parts.__contains__, lines[:at][::-1])), named]
             if counts := [len(run) for run in runs if _is_sum(line, run)]:
-                rows_summed[line] = max(counts)
+                rows_summed[line] = max(counts) + ("total" in row_words(line.row))
         if line.kind == "component" and name and line not in rows_summed:
             named.append(line)
-    # One row with the mass of the next proves nothing, unless other sections are so too.
+    # One row with the mass of the next proves nothing, unless its name or other sections agree.
     for line in rows_summed if max(rows_summed.values(), default=0) > 1 else ():
         line.kind = "subtotal"
         reading.warnings.append(
@@ -145,7 +155,10 @@ def _comparisons(lines: Sequence[Line], at: int, ways: Ways) -> Iterator[Compari
     runs = dict.fromkeys(
         tuple(line for line in span if line.kind in kinds) for span in spans for kinds in counted
     )
-    for index, stated in lines[at].masses.items():
+    figures = lines[at].masses
+    # A column that is not read says nothing about those that are.
+    for index in sorted(figures.keys() & ways.keys() or figures):
+        stated = figures[index]
         way = ways.get(index, Way("line", False))
         for run, margined in itertools.product(filter(None, runs), {way.margined, True}):
             yield Comparison(lines[at], stated, _sum(run, {index: way, **ways}, margined))
