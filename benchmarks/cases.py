@@ -86,7 +86,7 @@ CASES = (
     Case("paper-12u", example("paper-12u", 0.279689), 5, 10, {}),
     Case("paper-12u-0.535", example("paper-12u", 0.294893), 10, 10, _limits(0.535, 0.001)),
     Case("paper-12u-0.1", example("paper-12u", 0.312220), 10, 10, _limits(0.1, 0.001)),
-    Case("paper-12u-rules", example("paper-12u/with-rules.toml", 0.33), 5, 10, {}),
+    Case("paper-12u-rules", example("paper-12u/with-rules.toml", 0.307452), 5, 10, {}),
     Case("stack-27u", example("stack-27u", 1.045939), 10, 5, _limits(0.15, 0.005)),
     Case("stack-180", example("stack-180", 14.206035), 20, 3, _limits(0.5)),
     Case("discs-7", example("discs-7", 0.00034163), 2, 10, {}),

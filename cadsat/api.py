@@ -59,7 +59,7 @@ def export(
 ) -> tuple[Path, ...]:
     """Write the formats and return the files. Raises `InvalidLayoutError` for a broken rule."""
     handover = Handover(satellite, layout, verify(satellite, layout), frame or Frame())
-    return write_formats(handover, Path(folder), [formats] if isinstance(formats, str) else formats)
+    return write_formats(handover, Path(folder), formats)
 
 
 def render(

@@ -25,9 +25,8 @@ if TYPE_CHECKING:
     from cadsat.search.paper_settings import PaperSettings
     from cadsat.search.request import Method, ObjectiveName
 
-AGREEMENT = (
-    5e-4  # between closed forms and meshes, as a share of the MOI or of the satellite's size
-)
+# Between closed forms and meshes: a share of the MOI, of 1 % of the mass, or of 10 % of the size.
+AGREEMENT = 5e-4
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -124,13 +123,20 @@ def optimize(
             progress=progress or (lambda _: None),
         )
         layout, front, interrupted = solve(satellite, request)
+    verification = _confirmed(satellite, layout)
+    verified = {member: verification for member in front if member.placements == layout.placements}
+    try:
+        for member in front:
+            verified[member] = verified.get(member) or _confirmed(satellite, member)
+    except KeyboardInterrupt:
+        front, interrupted = tuple(member for member in front if member in verified), True
     return Result(
         satellite=satellite,
         layout=layout,
-        verification=_confirmed(satellite, layout),
+        verification=verification,
         front=front,
         interrupted=interrupted,
-        _front_verifications=tuple(_confirmed(satellite, member) for member in front),
+        _front_verifications=tuple(verified[member] for member in front),
     )
 
 
@@ -141,7 +147,8 @@ def _confirmed(satellite: Satellite, layout: Layout) -> Verification:
     verification = verify(satellite, layout)
     claimed, measured = layout.objectives, verification.objectives
     assert claimed
-    scales = 1e-3, claimed.moi_kg_m2, claimed.moi_kg_m2, 0.1 * max(satellite.envelope.size_mm)
+    moi = claimed.moi_kg_m2
+    scales = 0.01 * satellite.mass_kg, moi, moi, 0.1 * max(satellite.envelope.size_mm)
     faults = [finding.message for finding in verification.findings] + [
         f"{key} is {claimed[key]:.9g} in the search and {measured[key]:.9g} on the solids."
         for key, scale in zip(OBJECTIVE_KEYS, scales, strict=True)

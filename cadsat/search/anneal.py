@@ -29,7 +29,6 @@ from cadsat.search.state import (
 from cadsat.search.trial import new_trial
 from cadsat.search.walk import AIM, walk
 
-HARVEST_ROWS = 12_000
 LONGEST_WALK = 20_000  # steps between two looks at the clock
 OFTEN_OVER = 0.7  # the share of steps over a limit at which its price goes up
 
@@ -100,12 +99,9 @@ class _Walker:
         self.milestones: list[tuple[int, Array]] = []
         self.dice = new_dice(*run.seed)
         self.longest_reach_mm = 2 * problem.scale.length_mm
-        options = random.integers(problem.first_option[:, 0], problem.first_option[:, -1])
-        chosen = problem.options[options]
-        positions = random.uniform(chosen["low_mm"], chosen["high_mm"])
-        self.state = state_at(problem, spots_at(options, positions))
+        self.state = state_at(problem, spots_at(*problem.scattered(random)))
         self.best = self.state.spots.copy()
-        self.harvest = new_harvest(problem, HARVEST_ROWS if run.harvest else 0)
+        self.harvest = new_harvest(problem, wanted=run.harvest)
         self.aim = np.zeros(1, AIM)
         aim, objective = self.aim[0], run.goal.objective
         aim["best"], aim["prices"] = math.inf, unit_prices(problem)
@@ -113,8 +109,9 @@ class _Walker:
         keenness = 1.0 if objective == MOI else 30 ** random.uniform(0.2, 1.0)
         aim["weights"][objective] = keenness * aim["prices"][objective]
         aim["limits"] = run.goal.most
+        near_zero = floors(problem) * 0.01 ** random.random()
         for measure in (POI, COM_OFFSET):  # a walk cannot hit zero; the polish can
-            aim["limits"][measure] = max(aim["limits"][measure], floors(problem)[measure])
+            aim["limits"][measure] = max(aim["limits"][measure], near_zero[measure])
 
     def cool(self, stage: Stage, clock: Clock) -> None:
         aim = self.aim[0]

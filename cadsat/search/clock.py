@@ -30,6 +30,10 @@ class Clock:
         now = time.time()
         return Clock(now + fraction * (self.end - now), now, self.stop)
 
+    def overtime(self, seconds: float) -> Clock:
+        """A clock that runs on past this one's deadline, if it has one."""
+        return Clock(max(self.end, time.time()) + seconds, stop=self.stop)
+
     @contextmanager
     def heeding_interrupts(self) -> Iterator[None]:
         """Ctrl-C ends the block and runs the clock out, so that what was found is kept."""

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cadsat.search.moves import CROWD
 from cadsat.search.problem import NO_AXIS, Problem
 
 MOST_WORK = 80e6  # in steps of a stack, which take about half a microsecond
@@ -36,8 +37,9 @@ def effort_for(problem: Problem, *, front: bool) -> Effort:
 
 def _step_cost(problem: Problem) -> float:
     """Making room in a wall or free module looks at every pair of its members."""
-    possible = np.diff(problem.first_option, axis=1) > 0
+    possible = problem.possible
     members = (possible / possible.sum(axis=1, keepdims=True)).sum(axis=0)
     in_bays = members[problem.modules["axis"] == NO_AXIS]
+    costs = np.minimum(in_bays, CROWD) / 2 + in_bays / 10
     zones = len(problem.zones) / len(problem.options)
-    return float(1 + in_bays @ (in_bays / 2 + (in_bays / 16) ** 2) / len(possible) + zones / 10)
+    return float(1 + in_bays @ costs / len(possible) + zones / 10)

@@ -17,7 +17,7 @@ from cadsat.search.state import COM_OFFSET, MASS_DIFFERENCE, MOI, OBJECTIVES, PO
 FRONT_SIZE = 100
 SPREAD_SIZE = 8  # places kept for filling the widest gaps
 MOST_REGRET = 0.05
-LEEWAY = (1e-9, 1e-9, 1e-9, 0.03)  # per objective, a gain too small to earn a place
+LEEWAY = (1e-9, 2e-7, 1e-9, 0.03)  # per objective, a gain too small to earn a place
 
 
 def objectives_of(layouts: Sequence[Found], floors: Array) -> Array:
@@ -48,7 +48,8 @@ def undominated(layouts: Sequence[Found], floors: Array) -> list[Found]:
     """The layouts that no other beats in every objective, without repeats, by rising MOI."""
     values = objectives_of(layouts, floors)
     exact = objectives_of(layouts, np.zeros(OBJECTIVES))
-    order = np.lexsort((*exact.T, *values.T, values[:, MOI])).astype(np.int64)
+    coarse_moi = values[:, MOI].astype(np.float32)  # so that the others decide between equals
+    order = np.lexsort((*exact.T, *np.delete(values, MOI, axis=1).T, coarse_moi)).astype(np.int64)
     return [layouts[row] for row in order[: _sift(values, order)]]
 
 
@@ -97,7 +98,7 @@ def front_with(chosen: Found, front: Sequence[Found], floors: Array) -> list[Fou
     """The front with `chosen` in it, in place of any that it beats or that differ by a hair."""
     values, own = objectives_of(front, floors), objectives_of([chosen], floors)
     distinct = (values < own * (1 - 1e-9)).any(axis=1) & (values > own * (1 + 1e-9)).any(axis=1)
-    others = [front[index] for index in np.flatnonzero(distinct)]
+    others = [front[index] for index in np.flatnonzero(distinct).tolist()]
     return sorted([chosen, *others], key=lambda found: found.measures[MOI])
 
 
@@ -117,14 +118,13 @@ def _thinned(layouts: Sequence[Found], floors: Array) -> list[Found]:
 
 
 def _add_best_answers(values: Array, chosen: set[int], size: int) -> None:
-    """Add, one by one, the row that most reduces the MOI lost when the front is asked `questions`."""
+    """Add, one by one, the row that most reduces the MOI lost in answering `questions`."""
     limits, odds = questions(values)
     answers = np.where(meets(values, limits), values[:, MOI, None], 1e20).astype(np.float32)
     candidates = np.unique([*answers.argmin(axis=0), *chosen])
     lost = np.minimum(answers[candidates] / answers.min(axis=0) - 1, MOST_REGRET)
-    regrets = ((lost * odds / odds.max()) ** 3).astype(
-        np.float32
-    )  # one large loss outweighs many small
+    # Cubed, so that one large loss outweighs many small ones.
+    regrets = ((lost * odds / odds.max()) ** 3).astype(np.float32)
     regret = regrets[np.isin(candidates, [*chosen])].min(axis=0)
     while len(chosen) < size:
         best = np.minimum(regrets, regret).sum(axis=1).argmin()
@@ -141,6 +141,13 @@ def _fill_gaps(values: Array, rows: Indices, chosen: set[int], size: int) -> Non
     while len(chosen) < size and gaps.any():
         chosen.add(farthest := int(rows[gaps.argmax()]))
         gaps = np.minimum(gaps, np.linalg.norm(points[rows] - points[farthest], axis=1))
+
+
+def as_good_as(found: Found, asked: Goal, floors: Array) -> Goal:
+    """The least MOI at no loss in the other objectives."""
+    limits = objectives_of([found], floors)[0] * (1 + 1e-9)
+    limits[MOI] = np.inf
+    return Goal(MOI, tuple(np.minimum(limits, asked.limits)))
 
 
 def compromise(layouts: Sequence[Found], floors: Array) -> Found:

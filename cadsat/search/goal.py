@@ -8,16 +8,31 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cadsat.model.errors import DisagreementError
 from cadsat.model.layout import OBJECTIVE_KEYS, Bound
 from cadsat.model.space import Array
 from cadsat.search.problem import Problem
-from cadsat.search.state import BREACH_MM, MEASURES, MOI, OBJECTIVES, Found
+from cadsat.search.state import (
+    BREACH_MM,
+    COM_OFFSET,
+    MASS_DIFFERENCE,
+    MEASURES,
+    MOI,
+    OBJECTIVES,
+    POI,
+    Found,
+)
 
 Limits = tuple[float, ...]  # one per objective
 NO_LIMITS: Limits = (math.inf,) * OBJECTIVES
 
 # Per objective, what rounding leaves of a true zero.
 NEGLIGIBLE = (1e-9, 1e-13, 1e-10, 1e-6)
+
+
+def _tie(value: float, objective: int) -> float:
+    """The most that still counts as equal to a value."""
+    return float(value * (1 + 1e-9) + NEGLIGIBLE[objective])
 
 
 def unit_prices(problem: Problem) -> Array:
@@ -32,11 +47,6 @@ class Goal(NamedTuple):
     objective: int = MOI
     limits: Limits = NO_LIMITS
 
-    def within(self, objective: int, limit: float) -> Goal:
-        limits = [*self.limits]
-        limits[objective] = min(limits[objective], limit)
-        return self._replace(limits=tuple(limits))
-
     @property
     def most(self) -> Array:
         """The most that each measure may be, with room for rounding."""
@@ -47,21 +57,26 @@ class Goal(NamedTuple):
         """Those that are valid and within the limits."""
         measures = np.array([found.measures for found in candidates]).reshape(-1, MEASURES)
         within = (measures <= self.most).all(axis=1)
-        return [candidates[index] for index in np.flatnonzero(within)]
+        return [candidates[index] for index in np.flatnonzero(within).tolist()]
 
     def tied_with(self, found: Found) -> Goal:
         """The least MOI among the layouts as good as this one."""
-        reached = float(found.measures[self.objective])
-        tied = self.within(self.objective, reached * (1 + 1e-9) + NEGLIGIBLE[self.objective])
-        return tied._replace(objective=MOI)
+        limits = [*self.limits]
+        limits[self.objective] = min(
+            limits[self.objective], _tie(found.measures[self.objective], self.objective)
+        )
+        return Goal(MOI, tuple(limits))
 
     def best(self, candidates: Sequence[Found]) -> Found | None:
-        """The best of the candidates that are allowed. MOI breaks ties."""
+        """The best of the candidates that are allowed. MOI breaks ties, and then the others."""
         allowed = self.allowed(candidates)
         if not allowed:
             return None
-        tied = self.tied_with(min(allowed, key=lambda found: found.measures[self.objective]))
-        return min(tied.allowed(allowed), key=lambda found: found.measures[MOI])
+        values = np.array([found.measures for found in allowed])
+        rows = np.arange(len(allowed))
+        for k in (self.objective, MOI, COM_OFFSET, POI, MASS_DIFFERENCE):
+            rows = rows[values[rows, k] <= _tie(values[rows, k].min(), k)]
+        return allowed[int(rows[0])]
 
     def nearest(self, problem: Problem, misses: Sequence[Found]) -> Found:
         """A valid layout over a limit is nearer than any that breaks a rule."""
@@ -75,5 +90,9 @@ class Goal(NamedTuple):
         if lower is None:
             return None
         reached = float(best.measures[self.objective])
+        if lower > _tie(reached, self.objective):
+            raise DisagreementError(
+                f"The bound {lower} is above a layout's {reached}. This is a defect in cadsat."
+            )
         proven = reached <= lower * (1 + 1e-6) + NEGLIGIBLE[self.objective]
         return Bound(OBJECTIVE_KEYS[self.objective], float(lower), bool(proven))

@@ -31,6 +31,7 @@ from cadsat.search.state import (
 # (measure, cells per decade, cells)
 SCALES = ((MASS_DIFFERENCE, 64, 200), (POI, 10, 40), (COM_OFFSET, 2, 6))
 CELLS = math.prod(cells for _, _, cells in SCALES)
+MOST_ROWS, MOST_SPOTS = 12_000, 1_500_000
 
 
 class Harvest(NamedTuple):
@@ -51,7 +52,8 @@ def floors(problem: Problem) -> Array:
     return 10.0 ** np.floor(np.log10(small))
 
 
-def new_harvest(problem: Problem, rows: int) -> Harvest:
+def new_harvest(problem: Problem, *, wanted: bool) -> Harvest:
+    rows = min(MOST_ROWS, MOST_SPOTS // len(problem.parts)) if wanted else 0
     return Harvest(
         floors(problem),
         np.zeros(CELLS + 1, np.int64),

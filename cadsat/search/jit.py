@@ -24,10 +24,10 @@ Dice = NDArray[np.uint64]  # the state of a random generator
 # otherwise cost more than the arithmetic.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
 
-# Numba notices a change to a kernel's own file only, so the cache is keyed on all that have any.
+# Numba notices a change to a kernel's own file only, so the cache is keyed on all that feed them.
 _SOURCES = (path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
 _COMPILED = b"".join(
-    source for source in _SOURCES if re.search(rb"@kernel|@inline|= record", source)
+    source for source in _SOURCES if re.search(rb"@kernel|@inline|= record|SLACK_MM =", source)
 )
 _CACHE = cache_folder() / "kernels" / hashlib.sha256(_COMPILED).hexdigest()[:16]
 

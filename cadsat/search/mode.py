@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cadsat.model.space import Array
-from cadsat.search.jit import Dice, below, inline, kernel, uniform
+from cadsat.search.jit import Dice, below, kernel, uniform
+from cadsat.search.moves import random_option
 from cadsat.search.problem import Indices, Problem
 from cadsat.search.settle import settle_stack, sort_members
 from cadsat.search.state import (
@@ -35,12 +36,7 @@ class Population(NamedTuple):
 
 
 def random_population(problem: Problem, size: int, random: np.random.Generator) -> Population:
-    first, end = problem.first_option[:, 0], problem.first_option[:, -1]
-    options = random.integers(first, end, (size, len(first)))
-    positions = random.uniform(
-        problem.options["low_mm"][options], problem.options["high_mm"][options]
-    )
-    return Population(options, positions, np.zeros((size, 2)))
+    return Population(*problem.scattered(random, size), np.zeros((size, 2)))
 
 
 @kernel
@@ -62,21 +58,14 @@ def evaluate(problem: Problem, trial: Trial, population: Population, rank: Indic
         weigh_all(problem, state)
         count_breaches(problem, state, rank)
         for component in range(len(state.spots)):
+            spot = state.spots[component]
             for k in range(3):
-                population.positions_mm[member, component, k] = state.spots[component].position_mm[
-                    k
-                ]
+                population.positions_mm[member, component, k] = spot.position_mm[k]
         breach = 0.0
         for k in range(OBJECTIVES, MEASURES):
             breach += measures[k]
         population.scores[member, 0] = measures[MOI] if breach <= BREACH_MM else INVALID + breach
         population.scores[member, 1] = measures[POI] if breach <= BREACH_MM else INVALID + breach
-
-
-@inline
-def _random_option(problem: Problem, dice: Dice, component: int) -> int:
-    first = problem.first_option[component, 0]
-    return int(first + below(dice, problem.first_option[component, len(problem.modules)] - first))
 
 
 @kernel
@@ -106,7 +95,7 @@ def breed(
                 )
             children.options[member, component] = parents.options[base, component]
         turned = below(dice, parts)
-        children.options[member, turned] = _random_option(problem, dice, turned)
+        children.options[member, turned] = random_option(problem, dice, turned)
 
 
 @kernel

@@ -18,7 +18,7 @@ from cadsat.model.mass import M2_PER_MM2
 from cadsat.model.space import Array, Vec3, vec3
 from cadsat.search.clock import Clock
 from cadsat.search.goal import Goal
-from cadsat.search.problem import Problem
+from cadsat.search.problem import NO_AXIS, Problem
 from cadsat.search.reach import PROOF_SLACK_MM, Reach
 from cadsat.search.relaxation import StackRelaxation
 from cadsat.search.state import COM_OFFSET, MASS_DIFFERENCE
@@ -35,6 +35,10 @@ class _Corner:
     prices: Array
     pace: float = 0.5
     gain: float = math.inf  # that another ascent may bring
+
+
+def has_moi_bound(problem: Problem) -> bool:
+    return bool((problem.modules["axis"] != NO_AXIS).all())
 
 
 def least_moi(reach: Reach, goal: Goal, moments_kg_m2: Vec3, effort: float, clock: Clock) -> float:
@@ -58,18 +62,16 @@ def least_moi(reach: Reach, goal: Goal, moments_kg_m2: Vec3, effort: float, cloc
             heapq.heappush(boxes, (bound, middle, half))
             continue
         sag = sags @ (1 - where**2)
-        promise = np.prod((1.1 + SIGNS * where) / 2.2, axis=1) * [
-            corners[point].gain for point in points
-        ]
+        nearness = np.prod((1.1 + SIGNS * where) / 2.2, axis=1)
+        promise = nearness * [corners[point].gain for point in points]
         if promise.max() > max(0.02 * sag, 1e-3 * (target - known)):
             point = points[promise.argmax()]
             corner = corners[point]
             lower, corner.prices, corner.pace = relaxation.ascend(
                 point, corner.prices, corner.pace, target + sags.sum()
             )
-            hope = 0.75 * min(
-                corner.gain, 0.02 * (target - lower)
-            )  # one barren ascent proves little
+            # One barren ascent proves little.
+            hope = 0.75 * min(corner.gain, 0.02 * (target - lower))
             corner.gain = max(lower - corner.lower, hope, 0.0)
             corner.lower = max(lower, corner.lower)
             heapq.heappush(boxes, (known, middle, half))

@@ -10,6 +10,7 @@ from cadsat.search.state import position_of
 from cadsat.search.trial import Trial, note_touched
 
 NO_OPTION = -1
+CROWD = 40  # in a bay with more members, making room is rationed to keep its cost level
 
 # Cumulative odds of: exchange, leap, turn, shift, snap. The rest are nudges.
 STACK_ODDS = (0.65, 0.68, 0.72, 0.92, 0.92)
@@ -125,11 +126,16 @@ def _exchange(problem: Problem, trial: Trial, one: int) -> None:
 
 
 @inline
+def random_option(problem: Problem, dice: Dice, component: int) -> int:
+    first = problem.first_option[component, 0]
+    return int(first + below(dice, problem.first_option[component, len(problem.modules)] - first))
+
+
+@inline
 def _leap(problem: Problem, trial: Trial, component: int) -> None:
     """Take any option, anywhere: the way into an empty module."""
     dice = trial.dice
-    first = problem.first_option[component, 0]
-    index = first + below(dice, problem.first_option[component, len(problem.modules)] - first)
+    index = random_option(problem, dice, component)
     low, high = problem.options[index].low_mm, problem.options[index].high_mm
     x, y = between(dice, low[0], high[0]), between(dice, low[1], high[1])
     _wish(trial, component, index, (x, y, between(dice, low[2], high[2])))
@@ -205,3 +211,6 @@ def propose(problem: Problem, trial: Trial, reach_mm: float) -> None:
         _wish(trial, component, spot.option, _replaced(position_of(spot), axis, at))
         counts.gather = False
         counts.axis = axis if uniform(dice) < 0.4 else NO_AXIS
+    members = trial.state.bays[spot.module].count
+    if members > CROWD and uniform(dice) > (CROWD / members) ** 2:
+        counts.axis = NO_AXIS

@@ -31,6 +31,7 @@ from cadsat.model.space import (
 )
 
 SLACK_MM = 1e-6  # what rounding may cost an exact fit
+PIN_SLACK_MM = 9e-4  # a pin is typed to a few decimals, and the verifier forgives this much
 NOT_ROUND = -1
 
 
@@ -178,8 +179,9 @@ def _centers(
     ]
     if module.mount == "stack" and not leaves_axis(component, module):
         held += [(axis, module.center_mm[axis]) for axis in _across(module)]
+    slack = PIN_SLACK_MM if pin else SLACK_MM
     for axis, place in [*held, *enumerate(pin.position_mm if pin else ())]:
-        if not low[axis] - SLACK_MM <= place <= high[axis] + SLACK_MM:
+        if not low[axis] - slack <= place <= high[axis] + slack:
             return None
         low[axis] = high[axis] = place
     if any(start > end + SLACK_MM for start, end in zip(low, high, strict=True)):

@@ -36,9 +36,9 @@ def search(satellite: Satellite, problem: Problem, request: Request) -> Answer:
     modules, assigning = assign(budget, settings, request.seed, clock.share(0.3))
     layouts, placing = place(problem, modules, settings, request.seed, clock, request.progress)
     if not (allowed := goal.allowed(layouts)):
-        if proofs := reasons.prove_impossible(satellite, goal, Clock(stop=clock.stop)):
-            raise reasons.impossible(proofs)
-        raise reasons.not_found(satellite, problem, goal, goal.nearest(problem, layouts), ADVICE)
+        raise reasons.explain(
+            satellite, problem, goal, goal.nearest(problem, layouts), clock, ADVICE
+        )
     chosen, front = choose(allowed, request.objective, floors(problem))
     history = tuple(trace for trace in (assigning, *placing) if trace.best)
     return Answer(chosen=chosen, front=front, history=history, interrupted=clock.stop.is_set())

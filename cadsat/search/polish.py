@@ -17,8 +17,10 @@ from cadsat.search.problem import DISTANCE, Problem, record
 from cadsat.search.state import (
     BREACH_MM,
     COM_OFFSET,
+    CROWDING,
     MASS_DIFFERENCE,
     MOI,
+    OVERLAP,
     POI,
     Found,
     State,
@@ -85,7 +87,8 @@ def polish(problem: Problem, found: Found, goal: Goal, clock: Clock) -> Found:
     state = state_at(problem, found.spots)
     options = problem.options[state.spots["option"]]
     free = options["high_mm"] > options["low_mm"]
-    if not (0 < free.sum() <= MOST_VARIABLES and clock.left_s):
+    hopeless = found.measures[OVERLAP] + found.measures[CROWDING] > problem.scale.length_mm / 2
+    if hopeless or not (0 < free.sum() <= MOST_VARIABLES and clock.left_s):
         return found
     variables = np.array([*zip(*np.nonzero(free), strict=True)], VARIABLE)
     terms = np.array([*_goal_terms(problem, found, goal), *_rule_terms(problem, state.spots)], TERM)
@@ -152,7 +155,8 @@ def _rule_terms(problem: Problem, spots: Table) -> Iterator[Term]:
         if np.isfinite(tolerance):
             yield from _within(CENTER, axis, 1.0, max(0.0, tolerance - BREACH_MM))
     for one, other in _neighbours(spots, whole["clearance_mm"] + 0.2 * problem.scale.length_mm):
-        yield GAP, one, other, 1.0, whole["clearance_mm"]
+        if not problem.parts["pinned"][[one, other]].all():
+            yield GAP, one, other, 1.0, whole["clearance_mm"]
     for one, (part, option) in enumerate(
         zip(problem.parts, problem.options[spots["option"]], strict=True)
     ):

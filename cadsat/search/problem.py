@@ -33,7 +33,7 @@ OPTION = record(
     second_kg_mm2=6, low_mm=3, high_mm=3, first_zone=int, end_zone=int,
 )  # fmt: skip
 ZONE = record(position_mm=3, half_mm=3, round_axis=int, radius_mm=float)
-PART = record(mass_kg=float, first_link=int, end_link=int)
+PART = record(mass_kg=float, pinned=int, first_link=int, end_link=int)
 LINK = record(other=int, kind=int, min_mm=float, max_mm=float)
 MODULE = record(
     units=float, empty_kg=float, axis=int, room_mm=float, low_mm=3, high_mm=3,
@@ -65,6 +65,18 @@ class Problem(NamedTuple):
 
     def options_of(self, component: int) -> Table:
         return self.options[self.first_option[component, 0] : self.first_option[component, -1]]
+
+    @property
+    def possible(self) -> NDArray[np.bool_]:
+        """[component, module]"""
+        return np.diff(self.first_option, axis=1) > 0
+
+    def scattered(self, random: np.random.Generator, *count: int) -> tuple[Indices, Array]:
+        """For each component a random option and a position in it; `count` times, if given."""
+        first, end = self.first_option[:, 0], self.first_option[:, -1]
+        options = random.integers(first, end, (*count, len(first)))
+        chosen = self.options[options]
+        return options, random.uniform(chosen["low_mm"], chosen["high_mm"])
 
     @property
     def owners(self) -> Indices:
@@ -133,8 +145,9 @@ def _parts(satellite: Satellite) -> tuple[Table, Table]:
     for (one, other), *terms in rules:
         linked[index[one]].append((index[other], *terms))
         linked[index[other]].append((index[one], *terms))
+    pinned = {pin.name for pin in satellite.pinned}
     parts = [
-        (component.mass_kg, *span)
+        (component.mass_kg, component.name in pinned, *span)
         for component, span in zip(satellite.components, _spans(linked), strict=True)
     ]
     return np.array(parts, PART), np.array([*itertools.chain(*linked)], LINK)

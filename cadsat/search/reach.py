@@ -32,7 +32,7 @@ class Reach:
         self.satellite = satellite
         self.problem = build_problem(satellite, for_proof=True)
         self.index = {name: number for number, name in enumerate(satellite.component_named)}
-        self.possible = np.diff(self.problem.first_option, axis=1) > 0
+        self.possible = self.problem.possible
         options = self.problem.options
         self.low_mm, self.high_mm = (
             self._least(options["low_mm"]),

@@ -10,18 +10,21 @@ from cadsat.model.errors import NoLayoutError
 from cadsat.model.layout import OBJECTIVE_KEYS, OBJECTIVE_LABELS
 from cadsat.model.satellite import Satellite
 from cadsat.search.clock import Clock
-from cadsat.search.convert import to_layout
+from cadsat.search.convert import moments_kg_m2, to_layout
 from cadsat.search.goal import Goal
+from cadsat.search.moi_bound import has_moi_bound, least_moi
 from cadsat.search.options import mount_options
 from cadsat.search.problem import Problem
 from cadsat.search.reach import PROOF_SLACK_MM, Capacity, Reach
-from cadsat.search.state import COM_OFFSET, MASS_DIFFERENCE, OBJECTIVES, Found
+from cadsat.search.state import COM_OFFSET, MASS_DIFFERENCE, MOI, Found
 from cadsat.search.zones import Obstacles
 
 PROOF_EFFORT = 3.0  # in CP-SAT's own seconds
+MOI_EFFORT = 1e9  # in cells of the relaxation
+OVERTIME_S = 3.0  # past a time limit, to tell "impossible" from "not found"
 
 
-def impossible(reasons: list[str]) -> NoLayoutError:
+def _impossible(reasons: list[str]) -> NoLayoutError:
     lines = "".join(f"\n  - {reason}" for reason in reasons)
     return NoLayoutError(f"A valid layout is impossible:{lines}", impossible=True)
 
@@ -29,12 +32,10 @@ def impossible(reasons: list[str]) -> NoLayoutError:
 def refuse_the_hopeless(satellite: Satellite, problem: Problem) -> None:
     """Raise `NoLayoutError` where there is nothing to search."""
     most_kg = satellite.rules.max_mass_kg
-    if most_kg is not None and satellite.mass_kg > most_kg + 1e-9:
+    if most_kg is not None and satellite.mass_kg > most_kg + 1e-6:
         over = f"{satellite.mass_kg - most_kg:.4g} kg over max_mass_kg = {most_kg:g}"
-        raise impossible([f"The satellite weighs {satellite.mass_kg:.4g} kg, {over}."])
-    if shut_out := np.flatnonzero(
-        problem.first_option[:, 0] == problem.first_option[:, -1]
-    ).tolist():
+        raise _impossible([f"The satellite weighs {satellite.mass_kg:.4g} kg, {over}."])
+    if shut_out := np.flatnonzero(~problem.possible.any(axis=1)).tolist():
         options, obstacles = mount_options(satellite), Obstacles(satellite)
         reasons = [
             f'"{part.name}" fits nowhere: wherever it could go, '
@@ -45,35 +46,53 @@ def refuse_the_hopeless(satellite: Satellite, problem: Problem) -> None:
             for part in [satellite.components[index]]
         ]
         if not Reach(satellite).possible.any(axis=1).all():
-            raise impossible(reasons)
+            raise _impossible(reasons)
         caveat = "The search keeps clear of boxes around CAD models, so this is no proof."
         raise NoLayoutError("\n  - ".join(["No valid layout was found:", *reasons, caveat]))
 
 
-def prove_impossible(satellite: Satellite, goal: Goal, clock: Clock) -> list[str]:
-    """Reasons that each rule out every layout; none if there is no proof."""
-    reach = Reach(satellite)
-    shortfalls = next(filter(None, ([*_overfull(reach, kind)] for kind in reach.capacities())), [])
-    reasons = [*shortfalls, *_contradictions(satellite), *_off_center(reach, goal)]
-    return reasons or [*_conflicts(reach, goal, clock)]
+def refuse_the_plainly_impossible(satellite: Satellite, goal: Goal, clock: Clock) -> None:
+    """Raise `NoLayoutError` if a proof is quick to find, and so spare the user the search."""
+    if proofs := prove_impossible(Reach(satellite), goal, PROOF_EFFORT / 10, clock):
+        raise _impossible(proofs)
 
 
-def not_found(
-    satellite: Satellite, problem: Problem, goal: Goal, miss: Found | None, advice: str
+def explain(
+    satellite: Satellite,
+    problem: Problem,
+    goal: Goal,
+    miss: Found | None,
+    clock: Clock,
+    advice: str,
 ) -> NoLayoutError:
-    """The error for a search that ended empty-handed, without a proof."""
-    lines = ["No valid layout was found in the time given; one may still exist. " + advice]
-    if miss and miss.valid:
-        lines[0] = lines[0].replace("No valid layout", "No layout within the limits")
-        for k in np.flatnonzero(miss.measures[:OBJECTIVES] > goal.most[:OBJECTIVES]):
-            label, unit = OBJECTIVE_LABELS[OBJECTIVE_KEYS[k]]
-            lines.append(
-                f"{label} is {miss.measures[k]:.6g} {unit} in the nearest miss; "
-                f"the limit is {goal.limits[k]:g}."
-            )
-    return NoLayoutError(
-        "\n  - ".join(lines), nearest_miss=miss and to_layout(satellite, problem, miss)
-    )
+    """The error for a search that ended empty-handed, after a last try at a proof."""
+    reach, overtime = Reach(satellite), clock.overtime(OVERTIME_S)
+    with clock.heeding_interrupts():
+        if proofs := prove_impossible(reach, goal, PROOF_EFFORT, overtime):
+            return _impossible(proofs)
+        if miss and miss.measures[MOI] > goal.most[MOI] and has_moi_bound(problem):
+            lower = least_moi(reach, goal, moments_kg_m2(problem, miss), MOI_EFFORT, overtime)
+            if lower > goal.most[MOI]:
+                return _impossible(
+                    [f"MOI is at least {lower:.6g} kg m²; the limit is {goal.limits[MOI]:g}."]
+                )
+    missing = "No layout within the limits" if miss and miss.valid else "No valid layout"
+    advice = "The search was interrupted." if clock.stop.is_set() else advice
+    lines = [f"{missing} was found in the time given; one may still exist. {advice}"]
+    for k, key in enumerate(OBJECTIVE_KEYS):
+        if miss and miss.measures[k] > goal.most[k]:
+            label, unit = OBJECTIVE_LABELS[key]
+            reached = f"{label} is {miss.measures[k]:.6g} {unit} in the nearest miss"
+            lines.append(f"{reached}; the limit is {goal.limits[k]:g}.")
+    nearest = miss and to_layout(satellite, problem, miss)
+    return NoLayoutError("\n  - ".join(lines), nearest_miss=nearest)
+
+
+def prove_impossible(reach: Reach, goal: Goal, effort: float, clock: Clock) -> list[str]:
+    """Reasons that each rule out every layout; none if there is no proof."""
+    shortfalls = next(filter(None, ([*_overfull(reach, kind)] for kind in reach.capacities())), [])
+    reasons = [*shortfalls, *_contradictions(reach.satellite), *_off_center(reach, goal)]
+    return reasons or [*_conflicts(reach, goal, effort, clock)]
 
 
 def _overfull(reach: Reach, capacity: Capacity) -> Iterator[str]:
@@ -125,18 +144,18 @@ def _off_center(reach: Reach, goal: Goal) -> Iterator[str]:
         yield f"The centre-of-mass offset is at least {offset:.4g} mm; the limit is {limit:g}."
 
 
-def _conflicts(reach: Reach, goal: Goal, clock: Clock) -> Iterator[str]:
+def _conflicts(reach: Reach, goal: Goal, effort: float, clock: Clock) -> Iterator[str]:
     from cadsat.search.assignment import conflicting_rules  # OR-Tools is slow to import
     from cadsat.search.balance import least_mass_difference
 
-    if rules := conflicting_rules(reach, PROOF_EFFORT, clock):
+    if rules := conflicting_rules(reach, effort, clock):
         yield (
             "These rules conflict, given the modules that each component fits in and may use: "
             + "; ".join(rules)
             + "."
         )
     elif np.isfinite(limit_kg := goal.limits[MASS_DIFFERENCE]):
-        balance = least_mass_difference(reach, limit_kg + 1e-6, PROOF_EFFORT, clock)
+        balance = least_mass_difference(reach, limit_kg + 1e-6, effort, clock)
         if balance.lower_kg > goal.most[MASS_DIFFERENCE]:
             yield f"No assignment has a mass difference of {limit_kg:g} kg or less."
 

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from numbers import Integral
 from typing import Literal, get_args
 
 from cadsat import __version__
@@ -49,7 +50,7 @@ class Request:
             raise InputError(
                 f"The time limit must be more than 0 seconds, not {self.time_limit_s}."
             )
-        if not 0 <= self.seed < 2**53:
+        if not (isinstance(self.seed, Integral) and 0 <= int(self.seed) < 2**53):
             raise InputError(f"The seed must be a whole number from 0 to 2^53, not {self.seed}.")
         if self.paper and self.method != "paper":
             raise InputError("The settings of tabu search and MODE need --method paper.")
@@ -67,7 +68,7 @@ class Request:
         return SearchRecord(
             version=__version__,
             method=self.method,
-            seed=self.seed,
+            seed=int(self.seed),
             minimize=None if self.objective is None else OBJECTIVE_KEYS[self.objective],
             limits=tuple((key, limit) for key, limit in limits if math.isfinite(limit)),
         )

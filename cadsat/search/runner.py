@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future, wait
 from dataclasses import dataclass, field
 
@@ -19,6 +20,9 @@ from cadsat.search.harvest import floors
 from cadsat.search.problem import Problem
 from cadsat.search.state import Found
 
+Supply = Iterator[tuple[Goal, Found | None]]  # for each run, its goal and perhaps a start
+Plan = Callable[[int], Supply]  # by the number of the round
+
 
 @dataclass
 class Runner:
@@ -26,38 +30,42 @@ class Runner:
     goal: Goal
     seed: int
     executor: Executor
+    harvests: bool
     on_wait: Callable[[], None]
     results: list[Found] = field(default_factory=list)  # allowed by the goal
     harvest: list[Found] = field(default_factory=list)  # allowed too, and undominated
     nearest_miss: Found | None = None
     steps: int = 0
-    _planned: int = 0
+    fresh_bests: list[float] = field(default_factory=list)  # of the runs that had no start
+    _numbers: Iterator[int] = field(default_factory=lambda: itertools.count(1))
     _milestones: list[tuple[int, Array]] = field(default_factory=list)
 
-    def plan(
-        self, goal: Goal, steps: int, start: Found | None = None, harvest: bool = False
-    ) -> Run:
-        """A run with a seed of its own, whichever worker takes it."""
-        self._planned += 1
-        return Run(goal, steps, (self.seed, self._planned), start and start.spots, harvest)
-
-    def perform(self, runs: Sequence[Run], clock: Clock) -> list[Outcome]:
-        """Outcomes count in the order of the runs, so the number of workers changes nothing."""
+    def perform(self, supply: Supply, count: int, steps: int, clock: Clock) -> None:
+        """One round. Each run has a seed of its own and outcomes count in the order of the runs,
+        so the number of workers changes nothing.
+        """
+        runs = [
+            Run(goal, steps, (self.seed, next(self._numbers)), start and start.spots, self.harvests)
+            for goal, start in itertools.islice(supply, count)
+        ]
         futures = [self.executor.submit(anneal, self.problem, run, clock) for run in runs]
         with clock.heeding_interrupts():
             while wait(futures, timeout=0.1).not_done:
                 self.on_wait()
         if clock.stop.is_set():
             wait([future for future in futures if not future.cancel()], timeout=2)
-            futures = [future for future in futures if _succeeded(future)]
-        outcomes = [future.result() for future in futures]
-        for outcome in outcomes:
+        gathered = []
+        for run, future in zip(runs, futures, strict=True):
+            if clock.stop.is_set() and not _succeeded(future):
+                continue
+            outcome = future.result()
             self._milestones += [(self.steps + at, seen) for at, seen in outcome.milestones]
             self.steps += outcome.steps
             self.keep(outcome.found)
-        gathered = [found for outcome in outcomes for found in outcome.harvest]
-        self.harvest = undominated(self.harvest + self.goal.allowed(gathered), floors(self.problem))
-        return outcomes
+            gathered += self.goal.allowed(outcome.harvest)
+            if run.start is None and (best := self.goal.best(outcome.found)):
+                self.fresh_bests.append(best.measures[self.goal.objective])
+        self.harvest = undominated(self.harvest + gathered, floors(self.problem))
 
     def keep(self, layouts: Sequence[Found]) -> None:
         allowed = self.goal.allowed(layouts)

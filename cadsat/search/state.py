@@ -12,6 +12,7 @@ from cadsat.model.mass import M2_PER_MM2
 from cadsat.model.space import Array, Vec3
 from cadsat.search.contact import gap_mm, zone_gap_mm
 from cadsat.search.jit import Record, Table, inline, kernel
+from cadsat.search.options import PIN_SLACK_MM
 from cadsat.search.problem import APART, NO_AXIS, TOGETHER, Indices, Problem, record
 
 # The first four are the objectives, in the order of `OBJECTIVE_KEYS`. The rest are breaches in mm.
@@ -149,7 +150,9 @@ def enter(problem: Problem, state: State, component: int, option: int, wish_mm: 
 @inline
 def mass_difference_kg(problem: Problem, sums: Record) -> float:
     count = len(problem.modules)
-    return math.sqrt(max(0.0, sums.load_kg2 / count - (sums.load_kg / count) ** 2))
+    variance = sums.load_kg2 / count - (sums.load_kg / count) ** 2
+    rounding = 1e-12 * problem.whole[0].even_load_kg ** 2  # which the root would blow up
+    return math.sqrt(variance) if variance > rounding else 0.0
 
 
 @inline
@@ -219,7 +222,9 @@ def breaches_mm(
         for member in range(state.bays[near].count):
             other = state.members[near, member]
             if rank[other] < rank[component]:
-                overlap += max(0.0, clearance - gap_mm(spot, state.spots[other], clearance))
+                depth = clearance - gap_mm(spot, state.spots[other], clearance)
+                if depth > 0 and depth > PIN_SLACK_MM * part.pinned * problem.parts[other].pinned:
+                    overlap += depth
     for index in range(option.first_zone, option.end_zone):
         overlap += max(0.0, -zone_gap_mm(spot, problem.zones[index]))
     for index in range(part.first_link, part.end_link):

@@ -33,7 +33,7 @@ class Budget(NamedTuple):
 def budget_of(reach: Reach, problem: Problem) -> Budget:
     units, capacities = problem.modules["units"], [*reach.capacities()]
     return Budget(
-        np.diff(problem.first_option, axis=1) > 0,
+        problem.possible,
         problem.parts["mass_kg"][:, None] / units,
         problem.modules["empty_kg"] / units,
         np.array([capacity.need for capacity in capacities]),

@@ -11,7 +11,7 @@ import numpy as np
 from cadsat.model.parts import Component
 from cadsat.model.satellite import Satellite
 from cadsat.model.space import Array, Box, Vec3, axis_index, face_sign, vec3
-from cadsat.search.options import SLACK_MM, Option
+from cadsat.search.options import PIN_SLACK_MM, SLACK_MM, Option
 
 ENDLESS_MM = 1e6
 
@@ -48,6 +48,7 @@ class Obstacles:
 
     def __init__(self, satellite: Satellite, *, certain: bool = False) -> None:
         self._certain = certain
+        self._pinned = {pin.name for pin in satellite.pinned}
         modules = satellite.modules
         items = [item for item in satellite.fixed if not (certain and item.model)]
         fixed = [(item.name, box) for item in items for box in item.boxes]
@@ -67,10 +68,13 @@ class Obstacles:
         """The option with the zones that reach it; on a line, its free stretches instead."""
         zones = self._zones(component, option)
         free_axes = [axis for axis in range(3) if option.high_mm[axis] > option.low_mm[axis]]
-        if zones and len(free_axes) <= 1:
+        if component.name in self._pinned:
+            if not any(_covers(zone, option, PIN_SLACK_MM) for zone in zones):
+                yield option, []
+        elif zones and len(free_axes) <= 1:
             stretches = _free_stretches(option, zones, sum(free_axes))
             yield from ((stretch, []) for stretch in stretches)
-        elif not any(_covers(zone, option) for zone in zones):
+        elif not any(_covers(zone, option, SLACK_MM) for zone in zones):
             yield option, zones
 
     def names_in_the_way(self, component: Component, options: list[Option]) -> list[str]:
@@ -110,10 +114,10 @@ def _reaching(option: Option, boxes: _Boxes, round_axis: int, radii_mm: Array) -
     ]
 
 
-def _covers(zone: Zone, option: Option) -> bool:
+def _covers(zone: Zone, option: Option, slack_mm: float) -> bool:
     """Whether all of an option's centres lie in a zone. It is convex, so the farthest decides."""
     farthest = np.abs(np.subtract([option.low_mm, option.high_mm], zone.position_mm)).max(axis=0)
-    beyond = farthest - zone.half_mm + SLACK_MM
+    beyond = farthest - zone.half_mm + slack_mm
     rounded = np.delete(np.maximum(beyond + zone.radius_mm, 0), zone.round_axis)
     return bool(beyond.max() < 0 and math.hypot(*rounded) <= zone.radius_mm)
 

@@ -8,6 +8,7 @@ import pytest
 import cadsat
 from cadsat.search.clock import Clock
 from cadsat.search.goal import Goal
+from cadsat.search.reach import Reach
 from cadsat.search.reasons import prove_impossible
 from tests.search import brute
 from tests.search.planted import planted
@@ -31,7 +32,7 @@ def test_a_satellite_with_a_planted_layout_gets_a_valid_one(seed, brief):
 def test_a_satellite_with_a_planted_layout_is_never_called_impossible(seed):
     satellite, layout = planted(seed, most=14)
     reached = np.array(astuple(cadsat.verify(satellite, layout).objectives))
-    assert prove_impossible(satellite, Goal(limits=tuple(reached + 1e-7)), Clock()) == []
+    assert prove_impossible(Reach(satellite), Goal(limits=tuple(reached + 1e-7)), 3, Clock()) == []
 
 
 def test_the_default_front_holds_the_best_known_layouts(paper):
@@ -127,3 +128,27 @@ def test_each_starter_is_solved(geometry, bus, brief):
     satellite = cadsat.load(geometry / f"bus-{bus}")
     layout = cadsat.optimize(satellite, minimize="moi").layout
     assert len(layout.placements) == len(satellite.components)
+
+
+@pytest.mark.parametrize("masses", [(0.9, 1.0, 1.0, 0.7), (15.8, 29.4, 9.4, 3.8, 23.4, 25.8)])
+def test_a_mass_difference_of_zero_is_exactly_zero(masses, brief):
+    stack = cadsat.Module("m", (0, 0, 0), (100, 100, 100))
+    parts = tuple(cadsat.Component(f"c{i}", (50, 50, 9), mass) for i, mass in enumerate(masses))
+    satellite = cadsat.Satellite("One module", (stack,), parts)
+    layout = cadsat.optimize(satellite, minimize="mass-difference", max_mass_difference_kg=0).layout
+    assert layout.objectives.mass_difference_kg == 0
+    assert layout.bound.proven
+
+
+def test_pins_may_be_typed_to_three_decimals(brief):
+    stack = cadsat.Module("m", (0, 0, 0), (100, 100, 100))
+    third = (50, 50, 100 / 3)
+    parts = (
+        cadsat.Component("a", third, 1, face="+z"),
+        cadsat.Component("b", third, 1),
+        cadsat.Component("c", (9, 9, 9), 1),
+    )
+    pins = cadsat.Placement("a", "m", (0, 0, 33.333)), cadsat.Placement("b", "m", (0, 0, 0))
+    harness = cadsat.KeepOut("Harness", (0, 0, -21.666), (10, 10, 10))
+    satellite = cadsat.Satellite("Pinned", (stack,), parts, pinned=pins, keep_outs=(harness,))
+    assert cadsat.optimize(satellite, minimize="moi").layout.placements[:2] == pins

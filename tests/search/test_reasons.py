@@ -76,9 +76,15 @@ def test_without_a_proof_a_layout_is_only_not_found(brief):
     assert not cadsat.verify(spread, caught.value.nearest_miss).valid
 
 
-def test_a_missed_limit_is_named_with_what_was_reached(brief):
-    with pytest.raises(cadsat.NoLayoutError, match=r"MOI is 0\.00\d+ kg m² .* the limit is 0\.001"):
+def test_a_limit_under_the_moi_bound_is_impossible(brief):
+    with pytest.raises(cadsat.NoLayoutError, match=r"MOI is at least 0\.00\d+ kg m²") as caught:
         cadsat.optimize(BASE, minimize="poi", max_moi_kg_m2=0.001)
+    assert caught.value.impossible
+
+
+def test_a_missed_limit_is_named_with_what_was_reached(brief):
+    with pytest.raises(cadsat.NoLayoutError, match=r"offset is 16\.6667 mm .* the limit is 10"):
+        cadsat.optimize(BASE, max_com_offset_mm=10)
 
 
 def test_a_face_that_is_covered_by_another_module_fits_nowhere():
