@@ -145,6 +145,8 @@ def test_an_unclear_encoding_is_asked_for(read, offered):
         ("Qty,Mass (g),Margin,Total (g)\nCell,20x20x60,2,100,10,220", 0.1),
         ("Qty,Mass (g),Margin,Total (g)\nCell,20x20x60,2,100,0.1,110", 0.05),
         ("Qty,Mass (g),MEV (g)\nCell,20x20x60,2,100,130\nTotal,,,100,130", 0.05),
+        ("Qty,Mass (g),Total\nCell,20x20x60,2,100,200", 0.1),
+        ("Unit mass (g),Price,Qty,Total\nCell,20x20x60,100,7,2,14", 0.1),
         ("Quantity (pcs),Mass (g),Total mass\nCell,20x20x60,2,100,200", 0.1),
         ("Qty,Unit mass (g)\nCell,20x20x60,2,100\nTotal,,2,100", 0.1),
     ],

@@ -1,11 +1,11 @@
-"""Finding a table's header and deciding what each of its columns holds."""
+"""Deciding what each of a table's columns holds."""
 
 from __future__ import annotations
 
 import difflib
 import itertools
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 from cadsat.files.table.cells import UNIT_SPELLED, is_amount, is_blank, plain
@@ -22,7 +22,6 @@ SHAPE_SPELLED: dict[str, Shape] = {
     **dict.fromkeys(("zylinder", "cylindre", "cilindro", "圆柱体"), "cylinder"),
 }
 
-_SEARCHED_ROWS = 100
 _FILE_NAME = re.compile(r".+\.(step|stp|stl|ige?s|obj|sldprt|sldasm|ipt|f3d|x_t|3mf|glb)", re.I)
 # Cells that give away a rule column, whatever its header says.
 _RULE_CELLS = {"face": "[+-][xyz]", "axis": "[xyz]", "rotate": "yaw|any", "model": r".+\.st(e?p|l)"}
@@ -78,53 +77,6 @@ class Header:
         return self.score + len(loose), -len(self.rows)
 
 
-def header_of(rows: Sequence[Row], options: TableOptions) -> Header:
-    """One or two rows read as a header."""
-    mapped = {header.casefold(): field for field, header in options.columns.items()}
-    ignored = {header.casefold() for header in options.ignore_columns}
-    columns, above = [], ""
-    for index in range(max(len(row.cells) for row in rows)):
-        text = rows[0][index].text
-        if len(rows) == 2:
-            below = "" if rows[1][index].merged else rows[1][index].text
-            above = text or (above if below else "")  # a heading spans the cells to its right
-            spellings = [f"{above} {below}".strip(), text, below]
-            known = (s for s in spellings if read_header(s).field or s.casefold() in mapped)
-            text = next(known, spellings[0])
-        column = Column(index, text, read_header(text))
-        if text.casefold() in mapped:
-            column = column.holding(mapped[text.casefold()])
-        elif text.casefold() in ignored or column.field in options.columns:
-            column = column.holding(None)
-        columns.append(column)
-    return Header(tuple(rows), tuple(columns))
-
-
-def find_headers(rows: Sequence[Row], options: TableOptions) -> Iterator[Header]:
-    """Each header near the top, in order. If none is complete, whatever comes nearest."""
-    rows = rows[:_SEARCHED_ROWS]
-    wordy = [not any(map(is_amount, row.texts)) for row in rows]
-
-    def starting_at(start: int) -> list[Header]:
-        spans = [rows[start : start + count] for count in (1, 2) if start + count <= len(rows)]
-        return [header_of(span, options) for span in spans if len(span) == 1 or wordy[start + 1]]
-
-    nearest, found, start = None, False, 0
-    while start < len(rows):
-        here = starting_at(start)
-        nearest = max(filter(None, (nearest, *here)), key=lambda header: header.likeness)
-        if any(header.complete for header in here):
-            complete = [header for header in here + starting_at(start + 1) if header.complete]
-            best = max(complete, key=lambda header: (header.score, -len(header.rows)))
-            # A row below may add to a header, but never replaces one.
-            best = max(here, key=lambda h: h.score) if here[0].complete else best
-            yield best
-            found, start = True, rows.index(best.rows[-1])
-        start += 1
-    if nearest and not found:
-        yield nearest
-
-
 class Columns:
     """A header's columns, settled by their neighbours and by what their cells hold."""
 
@@ -144,6 +96,7 @@ class Columns:
         self._settle_name()
         self._settle_sides()
         self._settle_unfamiliar()
+        self._settle_line_masses()
         self._settle_repeats()
         self._check_settings()
         self._check_unread()
@@ -227,6 +180,21 @@ class Columns:
             self._set("height" if free == ["height"] else "width", *depths)
         for field in ("depth", "d", "thickness", "x", "y", "z"):
             self._set(None, *self.of(field))
+
+    def _settle_line_masses(self) -> None:
+        """A bare "Total" beside masses and quantities is their product, unless it may be a cost."""
+        for before, column in itertools.pairwise(self.all):
+            if column.header.casefold() != "total" or "total" in self._chosen:
+                continue
+            budgets = (_OTHER_BUDGETS & set(c.meaning.words) for c in self.all[: column.index])
+            follows = before.field in ("mass", "quantity", "margin") and not any(budgets)
+            if (
+                follows
+                and self["quantity"]
+                and self["mass"]
+                and "mass" not in self._options.columns
+            ):
+                self.all[column.index] = replace(column, meaning=read_header("total mass"))
 
     def _settle_repeats(self) -> None:
         margins = self.of("margin")
