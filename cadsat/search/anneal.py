@@ -133,8 +133,9 @@ class _Walker:
         reach_mm = self.longest_reach_mm * math.sqrt(temperature)
         done = 0
         while done < steps and not (done and clock.spent > 0.9):
-            # Growing bursts keep a short time limit however slow a step is.
-            burst = min(steps - done, LONGEST_WALK, max(200, done // 2))
+            # Bursts that grow with the run keep a short time limit however slow a step is.
+            longest = 200 + (self.steps + done) // 50 if clock.limited else steps
+            burst = min(steps - done, longest, LONGEST_WALK)
             shared = (self.problem, self.state, trial, self.aim, self.best, self.harvest)
             walk(*shared, temperature, reach_mm, burst)
             done += burst

@@ -29,7 +29,7 @@ class Effort(NamedTuple):
 def effort_for(problem: Problem, *, front: bool) -> Effort:
     """A front needs many runs; one objective gains more from few long ones."""
     parts = len(problem.parts)
-    fewest, most = (24, min(144, 32 + 7 * parts)) if front else (8, 48)
+    fewest, most = (24, min(120, 24 + 6 * parts)) if front else (8, 48)
     affordable = MOST_WORK / _step_cost(problem)
     steps = min((6_000 if front else 10_000) * parts**1.4, affordable / fewest)
     return Effort(int(steps), int(min(most, affordable / steps + 0.5)))
