@@ -30,15 +30,15 @@ COMMANDS = (
 )
 
 
-def _measure(arguments: list[str]) -> tuple[float, float]:
+def _measure(command: str, folder: Path) -> tuple[float, float]:
     """Seconds, and the peak GB of the largest process (on Linux)."""
+    output = [] if command == "--help" else ["-o", str(folder)]
+    arguments = [sys.executable, "-m", "cadsat", *command.split(), *output]
     began = time.perf_counter()
-    child = subprocess.Popen(
-        [sys.executable, "-m", "cadsat", *arguments], cwd=ROOT, stdout=subprocess.DEVNULL
-    )
+    child = subprocess.Popen(arguments, cwd=ROOT, stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(child.pid, 0)
     if status:
-        raise click.ClickException(f"cadsat {' '.join(arguments)} failed.")
+        raise click.ClickException(f"cadsat {command} failed.")
     return time.perf_counter() - began, usage.ru_maxrss * 1024 / 1e9
 
 
@@ -46,28 +46,25 @@ def _outcome(command: str, folder: Path) -> str:
     if not (folder / "layout.json").exists():
         return ""
     layout = cadsat.load_layout(folder / "layout.json")
-    assert layout.objectives
     found = layout.objectives
-    text = (
-        f"{found.mass_difference_kg:.6f} kg, MOI {found.moi_kg_m2:.6f}, POI {found.poi_kg_m2:.5f}"
-    )
+    assert found
+    text = f"{found.mass_difference_kg:.6f} kg, MOI {found.moi_kg_m2:.6f}"
+    text += f", POI {found.poi_kg_m2:.5f}"
     if bound := layout.bound:
         gap = 100 * (1 - bound.lower / found[bound.objective])
-        text += "; proved least" if bound.proven else f"; {gap:.1f} % above the bound"
+        text += "; proved least" if bound.proven else f"; gap {gap:.1f} %"
     if command == "run geometry/paper-12u":
-        front = [member.objectives for member in cadsat.load_front(folder / "front.json")]
-        excesses = (
-            min(
-                o.moi_kg_m2
-                for o in front
-                if o and o.mass_difference_kg <= kg and o.poi_kg_m2 <= poi
-            )
-            / moi
-            - 1
-            for kg, poi, moi in BEST_KNOWN
-        )
-        text += f"; the front is within {100 * max(excesses):.2f} % of all three best known"
+        text += f"; the front is within {_excess_of_front(folder):.2f} % of all three best known"
     return text
+
+
+def _excess_of_front(folder: Path) -> float:
+    front = [each.objectives for each in cadsat.load_front(folder / "front.json")]
+    ratios = []
+    for most_kg, most_poi, best_known in BEST_KNOWN:
+        within = (o for o in front if o and o.mass_difference_kg <= most_kg)
+        ratios.append(min(o.moi_kg_m2 for o in within if o.poi_kg_m2 <= most_poi) / best_known)
+    return 100 * (max(ratios) - 1)
 
 
 @click.command()
@@ -76,26 +73,12 @@ def main() -> None:
     click.echo("| `cadsat` … | Wall time | Peak memory | Result |\n| --- | ---: | ---: | --- |")
     with tempfile.TemporaryDirectory() as scratch:
         for method in ("joint", "paper"):
-            _measure(
-                [
-                    "optimize",
-                    "geometry/paper-12u",
-                    "--method",
-                    method,
-                    "--time-limit",
-                    "1",
-                    "-o",
-                    scratch,
-                ]
-            )
+            _measure(f"optimize geometry/paper-12u --method {method} --time-limit 1", Path(scratch))
         for number, command in enumerate(COMMANDS):
             folder = Path(scratch, str(number))
-            seconds, gigabytes = _measure(
-                [*command.split(), "-o", str(folder)][: 1 if command == "--help" else None]
-            )
-            click.echo(
-                f"| `{command}` | {seconds:.2f} s | {gigabytes:.2f} GB | {_outcome(command, folder)} |"
-            )
+            seconds, gigabytes = _measure(command, folder)
+            outcome = _outcome(command, folder)
+            click.echo(f"| `{command}` | {seconds:.1f} s | {gigabytes:.2f} GB | {outcome} |")
 
 
 if __name__ == "__main__":
