@@ -29,7 +29,10 @@ def command(paths: tuple[Path, ...], as_json: bool) -> None:
     from cadsat.files.layout import read_layout
 
     satellite = common.load(paths[0]) if len(paths) == 3 else None
-    before, after = map(read_layout, paths[-2:])
+    before, after = (
+        common.load_layout(satellite, path) if satellite else read_layout(path)
+        for path in paths[-2:]
+    )
 
     from cadsat.verifier import verify
     from cadsat.verifier.comparison import compare

@@ -7,6 +7,8 @@ from pathlib import Path
 import click
 
 from cadsat.cli import common
+from cadsat.figures import counted
+from cadsat.model.errors import InvalidLayoutError
 
 DEFAULT_FILE = Path("exports", "preview.png")
 
@@ -25,14 +27,11 @@ def command(project: Path, layout: Path, file: Path | None, explode: bool, show:
 
     A layout that breaks a rule is drawn with the parts at fault in red, and the exit status is 1.
     """
-    from cadsat.files.layout import read_layout
+    satellite = common.load(project)
+    placed = common.load_layout(satellite, layout)
 
-    satellite, placed = common.load(project), read_layout(layout)
-
-    from cadsat.model.errors import InvalidLayoutError
     from cadsat.verifier import verify
     from cadsat.view.preview import render
-    from cadsat.view.wording import counted
 
     verification = verify(satellite, placed)
     file = file or (None if show else DEFAULT_FILE)

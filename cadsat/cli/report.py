@@ -7,6 +7,7 @@ from pathlib import Path
 import click
 
 from cadsat.cli import common
+from cadsat.model.errors import InvalidLayoutError
 
 
 @click.command("report")
@@ -24,20 +25,12 @@ def command(project: Path, layout: Path, front: Path | None, file: Path) -> None
 
     Every layout is verified anew. One that breaks a rule is marked so, and the exit status is 1.
     """
-    from cadsat.files.layout import read_front, read_layout
-    from cadsat.model.errors import InputError, InvalidLayoutError
-    from cadsat.model.validation import validate_layout
+    from cadsat.files.layout import read_front
 
-    if file.suffix.lower() not in (".html", ".htm"):  # which also keeps the inputs from harm
-        raise InputError(f"{file}: a report's name must end in .html.")
     satellite = common.load(project)
-    layouts = [read_layout(layout), *(read_front(front) if front else ())]
-    places = [str(layout), *(f"{front}, layout {number}" for number in range(1, len(layouts)))]
-    for place, each in zip(places, layouts, strict=True):
-        try:
-            validate_layout(satellite, each)
-        except InputError as error:
-            raise InputError(f"{place}: {error}") from None
+    layouts = [common.load_layout(satellite, layout)]
+    for number, member in enumerate(read_front(front) if front else (), start=1):
+        layouts.append(common.checked(satellite, member, f"{front}, layout {number}"))
 
     from cadsat.verifier import verify
     from cadsat.view.report import write_report

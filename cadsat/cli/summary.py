@@ -8,38 +8,31 @@ from typing import TYPE_CHECKING
 import click
 
 from cadsat.cli.common import print_table
+from cadsat.figures import fixed
 
 if TYPE_CHECKING:
     from cadsat.model.verification import Verification
 
-_DECIMALS = {"mm": 3, "kg": 6, "kg m²": 6, "deg": 1, "%": 1}  # anything else is a count
+DECIMALS = {"mm": 3, "kg": 6, "kg m²": 6, "deg": 1, "%": 1}  # anything else is a count
 
 
 def print_summary(verification: Verification) -> None:
     """The objectives, each module's load and the verdict."""
     from cadsat.model.layout import OBJECTIVE_LABELS
-    from cadsat.view.wording import verdict
+    from cadsat.view import wording
 
-    rows = [
+    objectives = [
         (label, shown(verification.objectives[key], unit), unit)
-        for key, (label, unit) in OBJECTIVE_LABELS.items()
-        if key != "mass_difference_kg" or len(verification.loads) > 1
+        for key in wording.objective_keys(verification)
+        for label, unit in [OBJECTIVE_LABELS[key]]
     ]
-    print_table(rows, "<><")
+    print_table(objectives, "<><")
     click.echo()
-    rows_of_loads = [
-        (
-            load.name,
-            str(len(load.components)),
-            f"{load.mass_kg:.3f}",
-            f"{load.mass_per_unit_kg:.3f}",
-            f"{100 * load.occupancy:.1f} %",
-        )
-        for load in verification.loads
-    ]
-    print_table([("Module", "Components", "kg", "kg/U", "Occupancy"), *rows_of_loads], "<>>>>")
+    loads = [(load.name, *wording.load_figures(load)) for load in verification.loads]
+    print_table([("Module", "Components", "kg", "kg/U", "Occupancy"), *loads], "<>>>>")
     click.echo()
-    click.secho(verdict(verification), fg="green" if verification.valid else "red", bold=True)
+    color = "green" if verification.valid else "red"
+    click.secho(wording.verdict(verification), fg=color, bold=True)
     for finding in verification.findings:
         click.echo(f"  {finding.rule}: {finding.message}")
     uncertainty = verification.uncertainty
@@ -51,7 +44,7 @@ def print_summary(verification: Verification) -> None:
 
 def shown(value: float, unit: str) -> str:
     """A figure with the decimals that suit its unit."""
-    decimals = _DECIMALS.get(unit, 0)
+    decimals = DECIMALS.get(unit, 0)
     if unit == "kg m²" and 1e-9 <= abs(value) < 1e-4:  # a 1U's products of inertia are tiny
         decimals = 2 - math.floor(math.log10(abs(value)))
-    return f"{value:z.{decimals}f}"
+    return fixed(value, decimals)

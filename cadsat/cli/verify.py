@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import click
 
 from cadsat.cli import common
-from cadsat.cli.summary import print_summary, shown
+from cadsat.cli.summary import DECIMALS, print_summary, shown
 
 if TYPE_CHECKING:
     from cadsat.model.verification import Margin, Verification
@@ -25,9 +25,8 @@ def command(project: Path, layout: Path, as_json: bool) -> None:
 
     The exit status is 1 if the layout breaks a rule.
     """
-    from cadsat.files.layout import read_layout
-
-    satellite, placed = common.load(project), read_layout(layout)
+    satellite = common.load(project)
+    placed = common.load_layout(satellite, layout)
 
     from cadsat.verifier import verify
 
@@ -56,8 +55,10 @@ def _document(verification: Verification) -> dict[str, object]:
 
 
 def _print_margins(verification: Verification) -> None:
+    from cadsat.view.wording import margin_figures
+
     def row(each: Margin, failure: str) -> tuple[str, ...]:
-        value, limit, margin = (shown(x, each.unit) for x in (each.value, each.limit, each.margin))
+        value, limit, margin = margin_figures(each, DECIMALS.get(each.unit, 0))
         result = "ok" if each.passed else failure
         limit = f"{each.sense} {limit}"
         return (each.rule, each.subject, value, limit, margin, each.unit, result, each.note)

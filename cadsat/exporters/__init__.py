@@ -34,7 +34,7 @@ def write_formats(handover: Handover, folder: Path, formats: Iterable[str]) -> t
     """
     from cadsat.storage import staged
 
-    formats = list(dict.fromkeys(formats))
+    formats = [formats] if isinstance(formats, str) else list(dict.fromkeys(formats))
     for name in formats:
         if name not in FORMATS:
             hint = did_you_mean(str(name), FORMATS) or f" Choose from {', '.join(FORMATS)}."

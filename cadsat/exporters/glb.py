@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from trimesh import Scene, Trimesh
@@ -12,12 +12,9 @@ from trimesh.visual import TextureVisuals
 from trimesh.visual.material import PBRMaterial
 
 from cadsat.cad.bodies import Body, build
+from cadsat.exporters.handover import Handover
 from cadsat.exporters.text import M_PER_MM
 from cadsat.model.space import Vec3
-from cadsat.storage import staged
-
-if TYPE_CHECKING:
-    from cadsat.exporters.handover import Handover
 
 _Z_UP_TO_Y_UP = np.array([[1, 0, 0, 0], [0, 0, 1, 0], [0, -1, 0, 0], [0, 0, 0, 1]])
 
@@ -41,13 +38,12 @@ def write(handover: Handover, folder: Path) -> None:
         names[node] = body.name
 
     def rename(tree: dict[str, Any]) -> None:
-        """trimesh needs unique names, but a component may share its name with a module."""
+        """trimesh needs unique names, and a user's could be "world" or another's "A.1"."""
         for entry in (*tree["nodes"], *tree["meshes"]):
             entry["name"] = names.get(entry["name"], handover.satellite.name)
 
     content = export_glb(scene, include_normals=False, tree_postprocessor=rename)
-    with staged(folder) as scratch:
-        (scratch / "assembly.glb").write_bytes(content)
+    (folder / "assembly.glb").write_bytes(content)
 
 
 def _material(body: Body, color: Vec3) -> PBRMaterial:

@@ -12,14 +12,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from cadsat.cad.bodies import Body, build
+from cadsat.exporters.handover import Handover
 from cadsat.model.errors import CadsatError, InputError
 from cadsat.storage import write_text
 
 if TYPE_CHECKING:
     from OCP.TDF import TDF_Label
     from OCP.TDocStd import TDocStd_Document
-
-    from cadsat.exporters.handover import Handover
 
 
 def write(handover: Handover, folder: Path) -> None:

@@ -3,17 +3,13 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from trimesh import Trimesh
 from trimesh.exchange.stl import export_stl
 
 from cadsat.cad.bodies import build
 from cadsat.cad.mesh import Mesh
-from cadsat.storage import staged
-
-if TYPE_CHECKING:
-    from cadsat.exporters.handover import Handover
+from cadsat.exporters.handover import Handover
 
 
 def write(handover: Handover, folder: Path) -> None:
@@ -25,5 +21,4 @@ def write(handover: Handover, folder: Path) -> None:
         ]
     )
     content = export_stl(Trimesh(whole.vertices, whole.triangles, process=False))
-    with staged(folder) as scratch:
-        (scratch / "assembly.stl").write_bytes(content)
+    (folder / "assembly.stl").write_bytes(content)

@@ -10,12 +10,12 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from xml.etree import ElementTree
 
+from cadsat.figures import trimmed
 from cadsat.storage import write_text
 
 M_PER_MM = 1e-3
 
-_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_FORMULA = re.compile(r"\s*[=+\-@]")
 
 
 def numbers(*values: float) -> str:
@@ -29,7 +29,7 @@ def write_json(path: Path, document: object) -> None:
 
 def write_xml(path: Path, root: ElementTree.Element) -> None:
     ElementTree.indent(root)
-    text = _NOT_IN_XML.sub("\ufffd", ElementTree.tostring(root, encoding="unicode"))
+    text = ElementTree.tostring(root, encoding="unicode")
     write_text(path, f'<?xml version="1.0" encoding="UTF-8"?>\n{text}\n')
 
 
@@ -49,5 +49,5 @@ def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[str | f
 
 def _cell(value: str | float) -> str:
     if not isinstance(value, str):
-        return f"{value:z.6f}".rstrip("0").removesuffix(".")
+        return trimmed(value, 6)
     return "'" + value if _FORMULA.match(value) else value

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 
+from cadsat.figures import trimmed
 from cadsat.model.mass import MassProperties
 from cadsat.model.parts import Component, Fixed, Module
 from cadsat.model.space import AXES, ZERO, Vec3, axis_index
 from cadsat.model.verification import Margin, ModuleLoad
-from cadsat.verifier.review import TOLERANCE_MM, Review, figure, measure
+from cadsat.verifier.review import TOLERANCE_MM, Review, measure
 from cadsat.verifier.scene import Part, Scene
 from cadsat.verifier.solids import MODEL_TOLERANCE_MM
 
@@ -52,8 +53,9 @@ def check_occupancy(scene: Scene, loads: tuple[ModuleLoad, ...], review: Review)
             note=note, tolerance=100 * TOLERANCE_MM / length_mm,
         )  # fmt: skip
         breach = (
-            f"The components of {module.name} take {figure(load.occupancy * length_mm)} mm of its "
-            f"length; the most allowed is {figure(limit * length_mm)} mm ({figure(100 * limit)} %)."
+            f"The components of {module.name} take {trimmed(load.occupancy * length_mm)} mm of its "
+            f"length; the most allowed is {trimmed(limit * length_mm)} mm "
+            f"({trimmed(100 * limit)} %)."
         )
         review.add(margin, (module.name,), breach, line=module.name)
 
@@ -68,7 +70,7 @@ def check_mass(scene: Scene, mass: MassProperties, review: Review) -> None:
 
     margins = center_of_mass_margins(scene, mass)
     excesses = " and ".join(
-        f"{figure(each.value)} mm {each.subject} (at most {figure(each.limit)} mm)"
+        f"{trimmed(each.value)} mm {each.subject} (at most {trimmed(each.limit)} mm)"
         for each in margins
         if not each.passed
     )

@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from cadsat.figures import trimmed
 from cadsat.model.parts import Module
 from cadsat.model.satellite import Satellite
 from cadsat.model.space import (
@@ -19,7 +20,7 @@ from cadsat.model.space import (
     face_sign,
     rotation_matrix,
 )
-from cadsat.verifier.review import TOLERANCE_DEG, TOLERANCE_MM, Review, figure, measure
+from cadsat.verifier.review import TOLERANCE_DEG, TOLERANCE_MM, Review, measure
 from cadsat.verifier.scene import Part, Scene
 
 _QUARTER_TURNS = np.array([rotation_matrix(angles) for angles in QUARTER_TURNS_DEG])
@@ -55,7 +56,7 @@ def _wall_gaps_mm(part: Part) -> dict[Face, float]:
 def _check_containment(part: Part, gaps_mm: dict[Face, float], review: Review) -> None:
     name, module = part.name, part.module.name
     beyond = [
-        f"{figure(-gap)} mm at {face}" for face, gap in gaps_mm.items() if gap < -TOLERANCE_MM
+        f"{trimmed(-gap)} mm at {face}" for face, gap in gaps_mm.items() if gap < -TOLERANCE_MM
     ]
     review.add(
         measure("containment", f"{name} in {module}", min(gaps_mm.values()), ">=", 0, "mm"),
@@ -78,7 +79,7 @@ def _check_mount(part: Part, gaps_mm: dict[Face, float], review: Review) -> None
     review.add(
         measure("mount", f"{part.name} from {place}", off_mm, "<=", 0, "mm"),
         (part.name, module.name),
-        f"{part.name} is {figure(off_mm)} mm off {place}.",
+        f"{part.name} is {trimmed(off_mm)} mm off {place}.",
     )
 
 
@@ -101,7 +102,8 @@ def _check_orientation(
     review.add(
         measure("orientation", part.name, off_deg, "<=", 0, "deg"),
         (part.name,),
-        f"{part.name} is turned {figure(off_deg)}° from the nearest allowed orientation: {demand}.",
+        f"{part.name} is turned {trimmed(off_deg)}° from the nearest allowed orientation: "
+        f"{demand}.",
     )
 
 
@@ -136,7 +138,7 @@ def _check_face(
     review.add(
         measure("face", f"{name} from {face} of {module}", abs(gap_mm), "<=", 0, "mm"),
         (name, module),
-        f"{name} is {figure(abs(gap_mm))} mm {'short of' if gap_mm > 0 else 'past'} "
+        f"{name} is {trimmed(abs(gap_mm))} mm {'short of' if gap_mm > 0 else 'past'} "
         f"the {face} face of {module}.",
         line=part,
     )

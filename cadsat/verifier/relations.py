@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 
+from cadsat.figures import trimmed
 from cadsat.model.layout import Placement
 from cadsat.model.rules import Apart, Distance, Together
 from cadsat.model.space import rotation_matrix
 from cadsat.verifier.mounting import turn_deg
-from cadsat.verifier.review import Review, figure, measure
+from cadsat.verifier.review import Review, measure
 from cadsat.verifier.scene import Part, Scene
 
 
@@ -60,8 +61,8 @@ def _check_distance(scene: Scene, rule: Distance, review: Review) -> None:
                     ">=" if word == "least" else "<=", limit_mm, "mm",
                 )  # fmt: skip
                 breach = (
-                    f"The centres of {one} and {other} are {figure(apart_mm)} mm apart; "
-                    f"the {word} allowed is {figure(limit_mm)} mm."
+                    f"The centres of {one} and {other} are {trimmed(apart_mm)} mm apart; "
+                    f"the {word} allowed is {trimmed(limit_mm)} mm."
                 )
                 review.add(margin, (one, other), breach, line=(rule, word))
 
@@ -100,8 +101,8 @@ def _check_pin(part: Part, pin: Placement, review: Review) -> None:
     off_deg = turn_deg(part.rotation, rotation_matrix(pin.rotation_deg))
     astray = part.module.name != pin.module
     checks = (
-        (off_mm, "mm", f"{figure(off_mm)} mm from its pin"),
-        (off_deg, "deg", f"turned {figure(off_deg)}° from its pin"),
+        (off_mm, "mm", f"{trimmed(off_mm)} mm from its pin"),
+        (off_deg, "deg", f"turned {trimmed(off_deg)}° from its pin"),
         (astray, "modules", f"in {part.module.name}, but pinned in {pin.module}"),
     )
     margins = {said: measure("pinned", part.name, off, "<=", 0, unit) for off, unit, said in checks}

@@ -64,8 +64,3 @@ class Review:
     @property
     def margins(self) -> tuple[Margin, ...]:
         return tuple(margin for lines in self._lines.values() for margin in lines.values())
-
-
-def figure(value: float) -> str:
-    """For a message: to a thousandth, without trailing zeros."""
-    return f"{round(value, 3) + 0.0:.12g}"

@@ -7,8 +7,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from cadsat.figures import trimmed
 from cadsat.model.space import Array
-from cadsat.verifier.review import TOLERANCE_MM, Review, figure, measure
+from cadsat.verifier.review import TOLERANCE_MM, Review, measure
 from cadsat.verifier.scene import Scene
 from cadsat.verifier.solids import Solid, box_gaps_mm, gap_mm, overlap, overlap_depth_mm
 
@@ -33,7 +34,7 @@ def _check_components(scene: Scene, solids: list[Solid], review: Review) -> None
         one, other = solids[i].name, solids[j].name
         depth_mm = overlap_depth_mm(solids[i], [solids[j]])
         margin = measure("overlap", f"{one} and {other}", depth_mm, "<=", 0, "mm", tolerance=0)
-        review.add(margin, (one, other), f"{one} and {other} overlap by {figure(depth_mm)} mm.")
+        review.add(margin, (one, other), f"{one} and {other} overlap by {trimmed(depth_mm)} mm.")
         box_gaps[i, j] = np.inf  # an overlap is not reported again as a lack of clearance
 
     limit_mm, origin = scene.satellite.rules.clearance_mm, scene.origin_of("clearance_mm")
@@ -42,8 +43,8 @@ def _check_components(scene: Scene, solids: list[Solid], review: Review) -> None
         review.add(
             measure("clearance", f"{one} to {other}", apart_mm, ">=", limit_mm, "mm", note=note),
             (one, other),
-            f"{one} and {other} are {figure(apart_mm)} mm apart; "
-            f"the clearance is {figure(limit_mm)} mm.",
+            f"{one} and {other} are {trimmed(apart_mm)} mm apart; "
+            f"the clearance is {trimmed(limit_mm)} mm.",
         )
 
 
@@ -57,7 +58,7 @@ def _check_fixed(solids: list[Solid], fixed: list[Solid], review: Review) -> Non
         review.add(
             measure("fixed-item", f"{name} and {item}", depth_mm, "<=", 0, "mm", tolerance=0),
             (name, item),
-            f"{name} enters the fixed item {item} by {figure(depth_mm)} mm.",
+            f"{name} enters the fixed item {item} by {trimmed(depth_mm)} mm.",
         )
 
 
@@ -65,7 +66,7 @@ def _check_keep_out(solids: list[Solid], zone: Solid, review: Review) -> None:
     def add(name: str, apart_mm: float, note: str = "") -> None:
         subject = f"{name} to {zone.name}"
         margin = measure("keep-out", subject, apart_mm, ">=", 0, "mm", note=note, tolerance=0)
-        breach = f"{name} enters the keep-out {zone.name} by {figure(-apart_mm)} mm."
+        breach = f"{name} enters the keep-out {zone.name} by {trimmed(-apart_mm)} mm."
         review.add(margin, (name, zone.name), breach, line=zone)
 
     box_gaps = box_gaps_mm(solids, [zone])
@@ -83,7 +84,7 @@ def _overlapping(rows: list[Solid], columns: list[Solid], box_gaps: Array) -> li
 def _nearest(
     rows: list[Solid], columns: list[Solid], box_gaps: Array, limit_mm: float
 ) -> Iterator[tuple[str, str, float, bool]]:
-    """Names and `gap_mm` of the nearest pair, of all that are nearer than the limit, and others."""
+    """Names and `gap_mm` of pairs, among them the nearest and all nearer than the limit."""
     least_mm, enough_mm = np.inf, limit_mm - TOLERANCE_MM
     for flat in np.argsort(box_gaps, axis=None, kind="stable"):
         i, j = divmod(int(flat), len(columns))

@@ -8,9 +8,10 @@ from functools import partial
 
 import fcl
 
+from cadsat.figures import trimmed
 from cadsat.model.space import Array
 from cadsat.verifier.convex import collide
-from cadsat.verifier.review import TOLERANCE_MM, Review, figure, measure
+from cadsat.verifier.review import TOLERANCE_MM, Review, measure
 from cadsat.verifier.scene import Part, Scene
 from cadsat.verifier.solids import MODEL_TOLERANCE_MM, Solid, threshold
 
@@ -88,7 +89,7 @@ def _check_view(scene: Scene, part: Part, fov_deg: float, review: Review) -> Non
         review.add(
             replace(margin, passed=False),
             (part.name, name),
-            f"{name} reaches {figure(depth_mm)} mm into the {fov_deg:g}° view of {part.name}.",
+            f"{name} reaches {trimmed(depth_mm)} mm into the {fov_deg:g}° view of {part.name}.",
             line=part,
         )
 

@@ -13,6 +13,7 @@ from string import Template
 from typing import Any
 
 from cadsat import __version__, storage
+from cadsat.figures import counted, fixed
 from cadsat.files.layout import layout_document
 from cadsat.model.errors import InputError
 from cadsat.model.layout import OBJECTIVE_KEYS, OBJECTIVE_LABELS, Layout, ObjectiveKey
@@ -30,15 +31,14 @@ Verified = tuple[Layout, Verification]
 
 
 def write_report(
-    satellite: Satellite, layouts: Iterable[Verified], path: Path, *, inputs: Iterable[Path] = ()
+    satellite: Satellite, layouts: Sequence[Verified], path: Path, *, inputs: Iterable[Path] = ()
 ) -> None:
     """The first layout is the chosen one and the rest are its front, which may hold it again.
 
     `inputs` are files to list beside the satellite's own, such as the layout's.
     """
-    layouts = list(layouts)
-    if not layouts:
-        raise InputError("A report needs at least one layout.")
+    if path.suffix.lower() not in (".html", ".htm"):  # which also keeps the inputs from harm
+        raise InputError(f"{path}: a report's name must end in .html.")
     data = _data(satellite, layouts, [*satellite.sources, *inputs])
     chosen = data["layouts"][0]
     figures = (f"{o['name']} {chosen['figures'][o['key']]} {o['unit']}" for o in data["objectives"])
@@ -70,7 +70,7 @@ def _library_licence() -> str:
     return "\n".join(file.read_text("utf-8") for file in files if file.name == "LICENSE")
 
 
-def _data(satellite: Satellite, layouts: list[Verified], files: list[Path]) -> dict[str, Any]:
+def _data(satellite: Satellite, layouts: Sequence[Verified], files: list[Path]) -> dict[str, Any]:
     labelled = _labelled(layouts)
     warnings = [*_without_folders(satellite.warnings, files), *_warnings([*labelled.values()])]
     shown = {label: (_checked(*pair), pair[1]) for label, pair in labelled.items()}
@@ -84,7 +84,7 @@ def _data(satellite: Satellite, layouts: list[Verified], files: list[Path]) -> d
     entries[0]["file"] = layout_document(chosen)  # only this one keeps the search's long history
     return {
         **staging.shared(),
-        "objectives": [_objective(key) for key in wording.objective_keys(satellite)],
+        "objectives": [_objective(key) for key in wording.objective_keys(its_verification)],
         "mass": {"key": "mass_kg", "name": "Mass", "unit": "kg"},
         "layouts": entries,
         "settings": asdict(tables.settings(chosen.search)),
@@ -94,7 +94,7 @@ def _data(satellite: Satellite, layouts: list[Verified], files: list[Path]) -> d
     }
 
 
-def _labelled(layouts: list[Verified]) -> dict[str, Verified]:
+def _labelled(layouts: Sequence[Verified]) -> dict[str, Verified]:
     """The chosen layout, then the others under their numbers in the front, which start at 1."""
     chosen, *front = layouts
     others = {
@@ -137,7 +137,7 @@ def _warnings(layouts: list[Verified]) -> list[str]:
     warnings = []
     if invalid := sum(not verification.valid for _, verification in layouts[1:]):
         warnings.append(
-            f"Invalid for this project: {wording.counted(invalid, 'layout')} of the front, "
+            f"Invalid for this project: {counted(invalid, 'layout')} of the front, "
             "marked × in the plot. They are not results."
         )
     uncertainty = layouts[0][1].uncertainty
@@ -181,7 +181,7 @@ def _entry(
         "verdict": wording.verdict(verification),
         "findings": [asdict(finding) for finding in verification.findings],
         "values": asdict(values),
-        "figures": {**figures, "mass_kg": wording.fixed(mass.mass_kg, 3)},
+        "figures": {**figures, "mass_kg": fixed(mass.mass_kg, 3)},
         "changes": changes,
         "center_of_mass_mm": mass.center_of_mass_mm,
         "principal_axes": mass.principal_axes,

@@ -101,7 +101,7 @@ def look(item: Item, valid: bool) -> Look:
 
 def compose(satellite: Satellite, layout: Layout, verification: Verification) -> tuple[Item, ...]:
     """Structure, components, view cones and keep-outs, with those in a finding marked."""
-    home = {at.name: satellite.module_named.get(at.module) for at in layout.placements}
+    home = {at.name: satellite.module_named[at.module] for at in layout.placements}
     items = []
     for body in bodies.build(satellite, layout):
         is_component = body.kind == "component"

@@ -12,6 +12,7 @@ from matplotlib.patches import Circle, FancyArrow, FancyBboxPatch, Rectangle, We
 from numpy.typing import ArrayLike, NDArray
 from scipy.ndimage import binary_dilation, median_filter
 
+from cadsat.figures import fixed, listed, trimmed
 from cadsat.model.layout import OBJECTIVE_LABELS, Layout
 from cadsat.model.satellite import Satellite
 from cadsat.model.space import Array
@@ -120,7 +121,7 @@ class Slide:
         if item.kind == "keep_out":
             return "keep-out"
         mass_kg = self.satellite.component_named[item.name].mass_kg
-        return f"{self._module_of[item.name]} · {wording.trimmed(mass_kg)} kg"
+        return f"{self._module_of[item.name]} · {trimmed(mass_kg)} kg"
 
     def _number(self, anchors: Array, shown: NDArray[np.bool_], center: Array) -> None:
         """A numbered badge on each part that shows, and on each that is at fault."""
@@ -184,14 +185,14 @@ class Slide:
 
     def _figures(self, y: float) -> None:
         verification, mass = self.verification, self.verification.mass_properties
-        rows = [("Mass", wording.trimmed(mass.mass_kg), "kg")]
-        for key in wording.objective_keys(self.satellite):
+        rows = [("Mass", trimmed(mass.mass_kg), "kg")]
+        for key in wording.objective_keys(verification):
             name, unit = OBJECTIVE_LABELS[key]
             value = wording.objective(key, verification.objectives[key], verification)
             rows.append((name, value, unit))
-        center = ", ".join(wording.fixed(value, 1) for value in mass.center_of_mass_mm)
+        center = ", ".join(fixed(value, 1) for value in mass.center_of_mass_mm)
         rows.append(("Centre of mass", center, "mm"))
-        rows.append(("Modules", wording.listed(self.satellite.envelope.size_mm, " × "), "mm"))
+        rows.append(("Modules", listed(self.satellite.envelope.size_mm, " × "), "mm"))
         for name, value, unit in rows:
             self._canvas.line([(MARGIN, y - 6), (MARGIN + TEXT_WIDTH, y - 6)], FAINT)
             self._canvas.text((MARGIN, y + 16), name, 17, MUTED)

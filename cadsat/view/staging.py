@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from cadsat.figures import listed, trimmed
 from cadsat.model.parts import Component
 from cadsat.model.satellite import Satellite
 from cadsat.model.space import matrix3
 from cadsat.view import camera, scene, wording
 from cadsat.view.scene import Item, Shape
-from cadsat.view.wording import listed, trimmed
 
 
 class Staging:

@@ -10,12 +10,12 @@ from pathlib import Path
 from typing import Literal
 
 from cadsat.exporters.assembly_table import steps
+from cadsat.figures import fixed, listed, trimmed
 from cadsat.model.layout import OBJECTIVE_LABELS, Layout, ObjectiveKey, SearchRecord
 from cadsat.model.satellite import Satellite
 from cadsat.model.space import AXES, Matrix3
 from cadsat.model.verification import Margin, Verification
 from cadsat.view import wording
-from cadsat.view.wording import fixed, listed, trimmed
 
 Style = Literal["text", "index", "number", "share", "status", "code"]
 Column = tuple[str, Style]
@@ -71,16 +71,13 @@ def _facts(caption: str, rows: Sequence[Sequence[Cell]]) -> Table:
 def _margins(caption: str, margins: Sequence[Margin]) -> Table:
     def row(line: Margin) -> list[Cell]:
         unit = {"deg": "°", "mm": " mm", "kg": " kg", "%": " %"}.get(line.unit, "")
-        # A miss within the verifier's tolerance is no breach, and must not look like one.
-        margin = max(line.margin, 0) if line.passed else line.margin
-        decimals = 2 if line.unit == "%" and line.passed else 3
-        value = line.limit if line.passed and line.margin < 0 else line.value
+        value, limit, margin = wording.margin_figures(line, 2 if line.unit == "%" else 3, trimmed)
         return [
             wording.rule_name(line.rule),
             (line.subject, line.note) if line.note else line.subject,
-            trimmed(value, decimals) + unit,
-            f"{'≤' if line.sense == '<=' else '≥'} {trimmed(line.limit)}{unit}",
-            trimmed(margin, decimals) + unit,
+            value + unit,
+            f"{'≤' if line.sense == '<=' else '≥'} {limit}{unit}",
+            margin + unit,
             "Holds" if line.passed else "Broken",
         ]
 
@@ -159,14 +156,7 @@ def _uncertainty(verification: Verification) -> list[Table]:
 
 def _loads(satellite: Satellite, verification: Verification) -> Table:
     rows = [
-        [
-            load.name,
-            wording.mount(satellite.module_named[load.name]),
-            str(len(load.components)),
-            fixed(load.mass_kg, 3),
-            fixed(load.mass_per_unit_kg, 3),
-            f"{fixed(100 * load.occupancy, 1)} %",
-        ]
+        [load.name, wording.mount(satellite.module_named[load.name]), *wording.load_figures(load)]
         for load in verification.loads
     ]
     full = {m.subject for m in verification.margins if m.rule == "occupancy" and not m.passed}

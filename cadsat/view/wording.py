@@ -1,32 +1,15 @@
-"""Figures as text, the same in the picture and in the report."""
+"""A verification in words, the same in the terminal, the picture and the report."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable
 
+from cadsat.figures import counted, fixed
 from cadsat.model.layout import OBJECTIVE_KEYS, ObjectiveKey
 from cadsat.model.parts import Module
 from cadsat.model.satellite import Satellite
-from cadsat.model.verification import Verification
-
-
-def fixed(value: float, decimals: int) -> str:
-    """Never "-0.0"."""
-    return f"{value:z.{decimals}f}"
-
-
-def trimmed(value: float, decimals: int = 3) -> str:
-    """Without trailing zeros."""
-    return fixed(value, decimals).rstrip("0").removesuffix(".")
-
-
-def listed(values: Iterable[float], between: str = ", ") -> str:
-    return between.join(trimmed(value, 2) for value in values)
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
+from cadsat.model.verification import Margin, ModuleLoad, Verification
 
 
 def inertia_decimals(verification: Verification) -> int:
@@ -40,10 +23,28 @@ def objective(key: ObjectiveKey, value: float, verification: Verification) -> st
     return fixed(value, decimals.get(key, inertia_decimals(verification)))
 
 
-def objective_keys(satellite: Satellite) -> tuple[ObjectiveKey, ...]:
+def objective_keys(verification: Verification) -> tuple[ObjectiveKey, ...]:
     """With one module there is no mass difference to speak of."""
-    several = len(satellite.modules) > 1
+    several = len(verification.loads) > 1
     return tuple(key for key in OBJECTIVE_KEYS if several or key != "mass_difference_kg")
+
+
+def margin_figures(
+    line: Margin, decimals: int, spell: Callable[[float, int], str] = fixed
+) -> tuple[str, ...]:
+    """Value, limit and margin. A breach always shows in them, and a tolerated miss never does."""
+    if line.passed:
+        figures = (line.limit if line.margin < 0 else line.value, line.limit, max(line.margin, 0))
+    else:
+        figures = (line.value, line.limit, line.margin)
+        decimals = max(decimals, -math.floor(math.log10(abs(line.margin) or 1)))
+    return tuple(spell(figure, decimals) for figure in figures)
+
+
+def load_figures(load: ModuleLoad) -> tuple[str, ...]:
+    """Components, kg, kg per U and occupancy."""
+    masses = fixed(load.mass_kg, 3), fixed(load.mass_per_unit_kg, 3)
+    return (str(len(load.components)), *masses, f"{fixed(100 * load.occupancy, 1)} %")
 
 
 def verdict(verification: Verification) -> str:

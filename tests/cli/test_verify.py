@@ -42,6 +42,7 @@ def test_an_invalid_layout_as_json(paper):
 def test_a_layout_of_another_satellite_is_bad_input(paper, geometry):
     result = run("verify", paper, geometry / "discs-7/reference-layout.json", "--json")
     assert (result.exit_code, result.stdout) == (2, "")
+    assert "reference-layout.json: " in result.stderr
 
 
 def test_three_sigma_is_shown_and_does_not_fail_the_layout(tmp_path):

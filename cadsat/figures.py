@@ -1,0 +1,23 @@
+"""Numbers as text, for messages, tables and pages."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+
+def fixed(value: float, decimals: int) -> str:
+    """Never "-0.0"."""
+    return f"{value:z.{decimals}f}"
+
+
+def trimmed(value: float, decimals: int = 3) -> str:
+    """Without zeros at the end of its decimals."""
+    return fixed(value, decimals).rstrip("0").removesuffix(".") if decimals else fixed(value, 0)
+
+
+def listed(values: Iterable[float], between: str = ", ") -> str:
+    return between.join(trimmed(value, 2) for value in values)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
