@@ -19,9 +19,11 @@ from cadsat.verifier.uncertainty import Estimate
 
 def weigh(satellite: Satellite, bodies: Iterable[Body]) -> list[Estimate]:
     """Everything that has mass, in the satellite's frame."""
-    groups = (satellite.modules, satellite.fixed, satellite.components)
-    items = {item.name: item for group in groups for item in group}
-    estimates = [_weigh_body(items[body.name], body) for body in bodies]
+    items: dict[tuple[str, str], Module | Fixed | Component] = {}  # kinds may share a name
+    items.update((("module", module.name), module) for module in satellite.modules)
+    items.update((("fixed", item.name), item) for item in satellite.fixed)
+    items.update((("component", item.name), item) for item in satellite.components)
+    estimates = [_weigh_body(items[body.kind, body.name], body) for body in bodies]
     outsides = Boxes(tuple(module.outside for module in satellite.modules))
     for spread in satellite.spread:
         estimates.append(Estimate(_filled(outsides, spread.mass_kg), spread.mass_sigma_kg))

@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import cadsat
 from cadsat.model.errors import InputError
 from cadsat.model.layout import Layout, Placement
 from cadsat.model.mass import MassProperties, solid_box
@@ -61,6 +62,16 @@ def test_names_are_unique_within_a_kind_only():
     for kind in ("modules", "fixed", "components"):
         with pytest.raises(InputError, match='"bay" is repeated'):
             validate(replace(shared, **{kind: getattr(shared, kind) * 2}))
+
+
+def test_items_that_share_a_name_keep_their_own_masses():
+    bay = replace(BAY, wall_mm=(2, 2, 2), mass_kg=0.25)
+    plate = Fixed("bay", (0, 0, 105), (200, 200, 10), mass_kg=0.5)
+    shared = replace(satellite(name="bay"), modules=(bay,), fixed=(plate,))
+    verification = cadsat.verify(shared, Layout((Placement("bay", "bay", (0, 0, 0)),)))
+    assert verification.valid
+    assert verification.mass_properties.mass_kg == pytest.approx(1.75)
+    assert verification.mass_properties.center_of_mass_mm == pytest.approx((0, 0, 30), abs=1e-9)
 
 
 def test_every_real_body_in_the_envelope_is_accepted():
