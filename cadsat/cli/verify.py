@@ -80,7 +80,7 @@ def _print_mass_properties(verification: Verification) -> None:
         row("Mass", [mass.mass_kg], "kg"),
         row("Centre of mass x, y, z", mass.center_of_mass_mm, "mm"),
         row("Ixx, Iyy, Izz", mass.moments_kg_m2, "kg m²"),
-        row("Ixy, Ixz, Iyz (+integral)", mass.products_kg_m2, "kg m²"),
+        row("Ixy, Ixz, Iyz (+integral xy dm)", mass.products_kg_m2, "kg m²"),
     ]
     if uncertainty := verification.uncertainty:
         (xx, xy, xz), (_, yy, yz), (_, _, zz) = uncertainty.inertia_sigma_kg_m2

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import tempfile
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -24,7 +25,12 @@ if TYPE_CHECKING:
 def write(handover: Handover, folder: Path) -> None:
     satellite = handover.satellite
     bodies = [body for body in build(satellite, handover.layout) if body.geometry.shape.Faces()]
-    names = [satellite.name, *(body.name for body in bodies)]
+    # Some readers refuse repeated names, so structure that shares one says what it is.
+    uses = Counter(body.name for body in bodies)
+    names = [satellite.name]
+    for body in bodies:
+        keeps_name = uses[body.name] == 1 or body.kind == "component"
+        names.append(body.name if keeps_name else f"{body.name} ({body.kind})")
     has_meshes = any(body.geometry.is_tessellated for body in bodies)
     # The kernel garbles some names, so it gets numbers, and the names go in afterwards.
     text = re.sub(

@@ -20,7 +20,7 @@ from OCP.XCAFDoc import XCAFDoc_ColorSurf, XCAFDoc_DocumentTool
 
 from cadsat.cad import model_geometry
 from cadsat.cad.bodies import build
-from cadsat.cad.parts import describe, load_model
+from cadsat.cad.parts import describe
 from cadsat.exporters import glb, step, stl
 from cadsat.exporters.handover import Handover
 from cadsat.model.layout import Layout, Placement
@@ -29,6 +29,7 @@ from cadsat.model.parts import Component, Fixed, Module
 from cadsat.model.satellite import Satellite
 from cadsat.model.space import QUARTER_TURNS_DEG, rotation_matrix
 from cadsat.verifier import verify
+from tests.verifier.builders import load_model
 
 NAMES = [
     "world",  # trimesh's name for its root
@@ -47,9 +48,7 @@ def handover(tmp_path_factory):
     hammer.add(cq.Solid.makeCylinder(4, 25), loc=cq.Location((5, 6, 6)), color=cq.Color("blue"))
     hammer.export(str(folder / "hammer.step"))
     trimesh.creation.cone(9, 20, 12).apply_translation((70, 0, 0)).export(folder / "cone.stl")
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("CADSAT_CACHE", str(folder))
-        models = [load_model(folder / "hammer.step", up="+y"), load_model(folder / "cone.stl")]
+    models = [load_model(folder / "hammer.step", up="+y"), load_model(folder / "cone.stl")]
     components = [
         Component(NAMES[0], (10, 20, 30), 0.3),
         Component(NAMES[1], (10, 20, 30), 0.4),
@@ -160,7 +159,6 @@ def test_step_is_in_mm_whatever_the_process_has_set_and_leaves_that_alone(handov
 
 def test_a_large_mesh_goes_into_step_as_a_mesh(handover, tmp_path, monkeypatch):
     monkeypatch.setattr(model_geometry, "MOST_FACETS", 10)
-    monkeypatch.setenv("CADSAT_CACHE", str(tmp_path))
     cone = handover.satellite.components[4]
     cone = replace(cone, model=load_model(cone.model.path, up="-z"))
     step.write(replace(handover, satellite=Satellite("s", (), (cone,))), tmp_path)

@@ -1,8 +1,13 @@
 """Small satellites for the verifier's and the exporters' tests."""
 
+import numpy as np
+import pytest
+
+from cadsat.cad import parts, reading, worker
 from cadsat.model.layout import Layout, Placement
 from cadsat.model.parts import Component, Module
 from cadsat.model.satellite import Satellite
+from cadsat.model.space import rotation_matrix
 from cadsat.verifier import verify
 
 BAY = Module("bay", (0, 0, 0), (200, 200, 200), mount="free")
@@ -41,3 +46,23 @@ def broken(verification):
 def margin_of(verification, rule):
     (margin,) = (margin for margin in verification.margins if margin.rule == rule)
     return margin
+
+
+def placed_solid(solid, position_mm, rotation_deg):
+    """A CadQuery solid turned about the fixed x, y, then z by the kernel, and moved."""
+    for axis, angle_deg in zip(((1, 0, 0), (0, 1, 0), (0, 0, 1)), rotation_deg, strict=True):
+        solid = solid.rotate((0, 0, 0), axis, angle_deg)
+    return solid.translate(tuple(position_mm))
+
+
+def load_model(path, **options):
+    """Without the user's cache, and without the seconds that a child process takes to start."""
+
+    def read(_content, file_format, slant_deg):
+        survey = worker.read(path, file_format, rotation_matrix(slant_deg))
+        return {name: np.asarray(value) for name, value in survey.to_arrays().items()}
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(reading, "_ask_worker", read)
+        patch.setattr(reading.cache, "cached", lambda _key, make: make())
+        return parts.load_model(path, **options)

@@ -6,18 +6,19 @@ import numpy as np
 import pytest
 import trimesh
 
-from cadsat.cad.parts import load_model
 from cadsat.model.parts import Fixed
 from cadsat.model.rules import KeepOut, Rules
 from cadsat.model.space import QUARTER_TURNS_DEG, rotation_matrix
-from tests.verifier.builders import at, box, broken, check, cylinder, margin_of
-
-
-@pytest.fixture(scope="module", autouse=True)
-def _own_cache(tmp_path_factory):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("CADSAT_CACHE", str(tmp_path_factory.mktemp("cache")))
-        yield
+from tests.verifier.builders import (
+    at,
+    box,
+    broken,
+    check,
+    cylinder,
+    load_model,
+    margin_of,
+    placed_solid,
+)
 
 
 @pytest.fixture(scope="module")
@@ -84,14 +85,11 @@ def test_a_model_inside_a_box_or_its_twin_overlaps(models):
 
 
 def test_models_agree_with_boolean_intersections(models, solids):
-    import cadquery as cq
-
     random, counts = np.random.default_rng(4), {True: 0, False: 0}
     for _ in range(35):
         turn = QUARTER_TURNS_DEG[random.integers(24)]
         position_mm = (10 * random.integers(-3, 4, 3)).tolist()  # so that many faces are flush
-        matrix = cq.Matrix(np.column_stack([rotation_matrix(turn), position_mm]).tolist())
-        shared = solids["ell.stl"].intersect(solids["ell.stl"].transformGeometry(matrix))
+        shared = solids["ell.stl"].intersect(placed_solid(solids["ell.stl"], position_mm, turn))
         pair = at(part("A", models["ell"])), at(part("B", models["ell"]), position_mm, turn)
         overlaps = shared.Volume() > 1e-3
         assert broken(check(*pair)) == [("overlap", "A", "B")] * overlaps, (turn, position_mm)

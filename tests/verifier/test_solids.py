@@ -11,7 +11,7 @@ from cadsat.model.rules import Rules
 from cadsat.model.space import QUARTER_TURNS_DEG, Box, rotation_matrix
 from cadsat.verifier.convex import Convex, convex_gap_mm
 from cadsat.verifier.solids import Solid, overlap
-from tests.verifier.builders import at, box, broken, check, cylinder, margin_of
+from tests.verifier.builders import at, box, broken, check, cylinder, margin_of, placed_solid
 
 
 def random_part(random, name):
@@ -31,12 +31,11 @@ def exact_solid(component, placement):
     import cadquery as cq
 
     length, width, height = component.size_mm
-    plane = cq.Workplane()
-    round_ = component.shape == "cylinder"
-    solid = plane.cylinder(height, length / 2) if round_ else plane.box(length, width, height)
-    for axis, angle_deg in zip(np.eye(3), placement.rotation_deg, strict=True):
-        solid = solid.rotate((0, 0, 0), tuple(axis), angle_deg)
-    return solid.translate(placement.position_mm).val()
+    if component.shape == "cylinder":
+        solid = cq.Solid.makeCylinder(length / 2, height, (0, 0, -height / 2))
+    else:
+        solid = cq.Solid.makeBox(length, width, height, (-length / 2, -width / 2, -height / 2))
+    return placed_solid(solid, placement.position_mm, placement.rotation_deg)
 
 
 def test_overlaps_and_gaps_agree_with_opencascade():
