@@ -38,7 +38,7 @@ def write(handover: Handover, folder: Path) -> None:
         names[node] = body.name
 
     def rename(tree: dict[str, Any]) -> None:
-        """trimesh needs unique names, and a user's could be "world" or another's "A.1"."""
+        """trimesh needs unique names, but a component may share its name with a module."""
         for entry in (*tree["nodes"], *tree["meshes"]):
             entry["name"] = names.get(entry["name"], handover.satellite.name)
 

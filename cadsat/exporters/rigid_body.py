@@ -36,7 +36,7 @@ def shapes(handover: Handover, spell: Callable[[str], str] = str) -> list[Shape]
     satellite, turn, origin_mm = handover.satellite, handover.frame.rotation, handover.origin_mm
     fixed = {item.name: item for item in satellite.fixed}
     named: dict[str, Shape] = {}
-    # Components come first, so that they keep their names; a frame's pieces get numbers.
+    # Components come first, so that a name used twice is left to them.
     for body in sorted(build(satellite, handover.layout), key=lambda b: b.kind != "component"):
         component = satellite.component_named[body.name] if body.kind == "component" else None
         whole = Box(body.position_mm, body.geometry.size_mm)

@@ -32,7 +32,7 @@ from cadsat.verifier import verify
 from tests.verifier.builders import load_model
 
 NAMES = [
-    "world",  # trimesh's name for its root
+    "bay",  # the module's name too
     "=A1 <img src=x onerror=alert(1)></script>",
     "Récepteur 天线 🛰",
     "it's ('a'), \"b\" /* c */ d/e",
@@ -135,7 +135,7 @@ def test_step_has_every_part_named_coloured_and_in_its_place(handover, tmp_path,
     assert capfd.readouterr().out == ""
     assert (tmp_path / "assembly.step").read_bytes().isascii()
     products, instances, colors, shapes = zip(*read_back(tmp_path / "assembly.step"), strict=True)
-    assert products == instances == ("bay", "panel", *NAMES)
+    assert products == instances == ("bay (module)", "panel", *NAMES)
     for found, body in zip(colors, solid_bodies(handover), strict=True):
         assert np.allclose(found, body.color, atol=1e-3)
     assert all(shape.isValid() for shape in shapes)
@@ -181,7 +181,8 @@ def test_glb_is_in_metres_with_y_up_and_keeps_names(handover, tmp_path):
     content = (tmp_path / "assembly.glb").read_bytes()
     tree = json.loads(content[20 : 20 + int.from_bytes(content[12:16], "little")])
     names = [node["name"] for node in tree["nodes"]]
-    assert set(names) >= {"bay", "panel", *NAMES}
+    assert set(names) >= {"panel", *NAMES}
+    assert names.count("bay") == 2
     whole = trimesh.load_scene(tmp_path / "assembly.glb").to_mesh()
     assert np.allclose(whole.bounds, [(-0.2, -0.05, -0.061), (0.2, 0.05, 0.05)], atol=1e-6)
     volumes = [body.geometry.shape.Volume() for body in solid_bodies(handover)]

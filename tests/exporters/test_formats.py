@@ -45,7 +45,7 @@ def handover(frame=None, **rest):
     satellite, layout = arrange(
         at(box(HOSTILE, (60, 60, 60), 2, mass_sigma_kg=0.1), (CENTER_M + ARM_M) * 1000),
         at(box(FOREIGN, (60, 60, 60), 2), (CENTER_M - ARM_M) * 1000, (0, 0, 90)),
-        at(cylinder("a: :b", 10, 30, 0, axis="x"), CAN_M * 1000, (0, 90, 0)),
+        at(cylinder("bay", 10, 30, 0, axis="x"), CAN_M * 1000, (0, 90, 0)),
         modules=(replace(BAY, center_mm=(0, 5, 0)),),
         fixed=(Fixed("a::b", (0, 0, -110), (10, 10, 10)),),
         **{"name": NAME, "rules": Rules(center_of_mass_tolerance_mm=(12, 30, 40))} | rest,
@@ -86,7 +86,7 @@ def test_urdf_by_yourdfpy(written):
     written.agrees(link.inertial.mass, link.inertial.origin[:3, 3], link.inertial.inertia)
     assert robot.validate()
     assert robot.robot.name == NAME
-    assert [visual.name for visual in link.visuals] == [HOSTILE, FOREIGN, "a: :b", "a::b"]
+    assert [visual.name for visual in link.visuals] == [HOSTILE, FOREIGN, "bay", "a::b"]
     can = link.visuals[2]
     assert (can.geometry.cylinder.radius, can.geometry.cylinder.length) == (0.005, 0.03)
     np.testing.assert_allclose(can.origin[:3, 2:].T, [written.can_axis, written.can_m], atol=1e-9)
@@ -110,8 +110,8 @@ def test_sdf(written):
     assert pose[3:] == [0, 0, 0]
     assert model.get("name") == NAME
     names = [element.get("name") for element in model.findall("link/*[@name]")]
-    assert names == [HOSTILE, FOREIGN, "a: :b", "bay", "a: :b (2)"]
-    can = np.array(model.findtext("link/visual[@name='a: :b']/pose").split(), float)
+    assert names == [HOSTILE, FOREIGN, "bay", "bay (2)", "a: :b"]
+    can = np.array(model.findtext("link/visual[@name='bay']/pose").split(), float)
     np.testing.assert_allclose(can[:3], written.can_m, atol=1e-9)
     axis = Rotation.from_euler("xyz", can[3:]).apply((0, 0, 1))
     np.testing.assert_allclose(axis, written.can_axis, atol=1e-9)
@@ -183,7 +183,7 @@ def test_placements_are_text_to_any_reader(tmp_path, encoding):
     assert (tmp_path / "placements.csv").read_bytes().startswith(b"\xef\xbb\xbf")
     with (tmp_path / "placements.csv").open(encoding=encoding, newline="") as file:
         rows = list(csv.DictReader(file))
-    assert [row["name"] for row in rows] == ["'" + HOSTILE, FOREIGN, "a: :b"]
+    assert [row["name"] for row in rows] == ["'" + HOSTILE, FOREIGN, "bay"]
     assert [rows[1][key] for key in ("x_mm", "y_mm", "rotation_z_deg")] == ["-39", "52", "90"]
 
 
