@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from codecs import BOM_UTF8
 from typing import Literal
 
 from cadsat.cad.survey import MAX_TRIANGLES
@@ -17,14 +18,15 @@ _AGAIN = "Export or download it again."
 
 
 def format_of(content: bytes, suffix: str) -> Format:
-    head = content[:_EDGE_BYTES].removeprefix(b"\xef\xbb\xbf").lstrip()
+    head = content[:_EDGE_BYTES].removeprefix(BOM_UTF8).lstrip()
     if not head:
         raise InputError(f"the file is empty. {_AGAIN}")
     stated = int.from_bytes(content[STL_HEADER_BYTES - 4 : STL_HEADER_BYTES], "little")
     spare_bytes = len(content) - STL_HEADER_BYTES - stated * STL_TRIANGLE_BYTES
     is_text = b"\0" not in head
     # A binary STL's header is free text, and often starts with "solid" as an ASCII one does.
-    if 0 <= spare_bytes < STL_TRIANGLE_BYTES and not is_text:
+    is_padded = spare_bytes > 0 and not content[-spare_bytes:].strip(b"\0")
+    if (0 <= spare_bytes < STL_TRIANGLE_BYTES or is_padded) and not is_text:
         check_triangles(stated)
         return "binary-stl"
     if is_text and b"ISO-10303-21" in head:

@@ -6,7 +6,7 @@ import re
 
 import numpy as np
 
-from cadsat.cad.formats import STL_HEADER_BYTES, STL_TRIANGLE_BYTES, check_triangles
+from cadsat.cad.formats import STL_HEADER_BYTES, check_triangles
 from cadsat.cad.lightening import lighten
 from cadsat.cad.mesh import Indices, Mesh, center_and_inertia, connected
 from cadsat.cad.survey import Survey, labels
@@ -61,7 +61,7 @@ def read_stl(content: bytes, turn: Array, *, binary: bool) -> Survey:
 
 def _binary_points(content: bytes) -> Array:
     record = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
-    count = (len(content) - STL_HEADER_BYTES) // STL_TRIANGLE_BYTES
+    count = int.from_bytes(content[STL_HEADER_BYTES - 4 : STL_HEADER_BYTES], "little")
     corners = np.frombuffer(content, record, count, STL_HEADER_BYTES)["corners"]
     return corners.reshape(-1, 3).astype(float)
 

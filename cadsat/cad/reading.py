@@ -7,6 +7,7 @@ import os
 import subprocess
 import sys
 import tempfile
+from codecs import BOM_UTF8
 from pathlib import Path
 
 import numpy as np
@@ -56,6 +57,8 @@ def _survey(content: bytes, suffix: str, slant_deg: Vec3) -> Survey:
     if key not in _surveys:
         try:
             file_format = format_of(content, suffix)
+            if file_format == "step":  # a text editor may add the mark, and the kernel refuses it
+                content = content.removeprefix(BOM_UTF8)
             arrays = cache.cached(key, lambda: _ask_worker(content, file_format, slant_deg))
             _surveys[key] = Survey.from_arrays(arrays)
         except InputError as error:

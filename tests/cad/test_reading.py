@@ -39,6 +39,15 @@ def test_what_is_not_a_whole_cad_file_is_refused_unread(tmp_path, reads, name, c
     assert not reads
 
 
+def test_a_byte_order_mark_and_padding_do_no_harm(tmp_path, step, reads):
+    path = step(cq.Solid.makeBox(10, 20, 30))
+    path.write_bytes(b"\xef\xbb\xbf" + path.read_bytes())
+    assert load_model(path).size_mm == (10, 20, 30)
+    away = BOX.copy().apply_translation((100, 0, 0)).export(file_type="stl")
+    (tmp_path / "a.stl").write_bytes(away + bytes(512))
+    assert load_model(tmp_path / "a.stl").size_mm == (10, 20, 30)
+
+
 def test_missing_and_oversized_files_are_refused_unread(tmp_path, stl, reads, monkeypatch):
     with pytest.raises(InputError, match="no such file"):
         load_model(tmp_path / "none.step")
