@@ -64,11 +64,17 @@ def test_names_are_unique_within_a_kind_only():
             validate(replace(shared, **{kind: getattr(shared, kind) * 2}))
 
 
-def test_items_that_share_a_name_keep_their_own_masses():
+def test_items_that_share_a_name_are_weighed_and_exported_apart(tmp_path):
+    import cadquery as cq
+
     bay = replace(BAY, wall_mm=(2, 2, 2), mass_kg=0.25)
     plate = Fixed("bay", (0, 0, 105), (200, 200, 10), mass_kg=0.5)
     shared = replace(satellite(name="bay"), modules=(bay,), fixed=(plate,))
-    verification = cadsat.verify(shared, Layout((Placement("bay", "bay", (0, 0, 0)),)))
+    layout = Layout((Placement("bay", "bay", (0, 0, 0)),))
+    cadsat.export(shared, layout, tmp_path, formats=["step"])
+    parts = cq.Assembly.load(str(tmp_path / "assembly.step")).children
+    assert {part.name for part in parts} == {"bay", "bay (module)", "bay (fixed)"}
+    verification = cadsat.verify(shared, layout)
     assert verification.valid
     assert verification.mass_properties.mass_kg == pytest.approx(1.75)
     assert verification.mass_properties.center_of_mass_mm == pytest.approx((0, 0, 30), abs=1e-9)
