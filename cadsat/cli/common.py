@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import unicodedata
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -53,7 +54,7 @@ def checked(satellite: Satellite, layout: Layout, place: str) -> Layout:
     try:
         validate_layout(satellite, layout)
     except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        raise InputError(f"{place}: {str(error).removeprefix('The layout: ')}") from None
     return layout
 
 
@@ -67,9 +68,15 @@ def print_json(document: object) -> None:
 
 def print_table(rows: Sequence[Sequence[str]], align: str) -> None:
     """Print rows in columns; `align` holds "<" or ">" for each column."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         cells = (
-            f"{cell:{side}{width}}" for cell, side, width in zip(row, align, widths, strict=True)
+            f"{cell:{side}{width + len(cell) - _width(cell)}}"
+            for cell, side, width in zip(row, align, widths, strict=True)
         )
         click.echo("  ".join(cells).rstrip())
+
+
+def _width(text: str) -> int:
+    """In a terminal's columns: Chinese, Japanese and Korean letters take two."""
+    return sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in text)

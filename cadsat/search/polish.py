@@ -32,7 +32,8 @@ from cadsat.search.state import (
     weigh_all,
 )
 
-MOST_VARIABLES = 400  # SLSQP is dense: beyond this it costs more than the walk
+# SLSQP is dense: an iteration costs about variables² times terms, and must not outweigh the walk.
+MOST_VARIABLES, MOST_WORK, MOST_ITERATIONS = 400, 4e8, 30
 STEP_MM = 1e-3  # of the central differences, which are exact on the quadratic terms
 
 # A term is `scale * (quantity - offset)`. The first is minimised and the others stay positive.
@@ -120,7 +121,7 @@ def polish(problem: Problem, found: Found, goal: Goal, clock: Clock) -> Found:
         method="SLSQP",
         callback=heed_clock,
         options={
-            "maxiter": 30,
+            "maxiter": min(MOST_ITERATIONS, 1 + int(MOST_WORK / len(variables) ** 2 / len(terms))),
             "ftol": 1e-9 if goal.objective in (MOI, MASS_DIFFERENCE) else 1e-16,
         },
     )
