@@ -4,17 +4,17 @@ from __future__ import annotations
 
 import json
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
-
-from cadsat.model.errors import InputError
 
 if TYPE_CHECKING:
     from cadsat.model.layout import Layout
     from cadsat.model.satellite import Satellite
+
+Command = TypeVar("Command", bound=Callable[..., Any])
 
 PATH = click.Path(path_type=Path)
 
@@ -25,6 +25,13 @@ folder_option = click.option(
     "-o", "--output", "folder", type=PATH, default="exports", metavar="DIR", show_default=True,
     help="Folder to write to.",
 )  # fmt: skip
+
+
+def with_options(command: Command, options: Sequence[Callable[[Command], Command]]) -> Command:
+    """Add options so that `--help` lists them in this order."""
+    for option in reversed(options):
+        command = option(command)
+    return command
 
 
 def warn(message: str) -> None:
@@ -44,17 +51,10 @@ def load(project: Path) -> Satellite:
 def load_layout(satellite: Satellite, path: Path) -> Layout:
     """Read a layout, and name the file if it is not one of this project."""
     from cadsat.files.layout import read_layout
-
-    return checked(satellite, read_layout(path), str(path))
-
-
-def checked(satellite: Satellite, layout: Layout, place: str) -> Layout:
     from cadsat.model.validation import validate_layout
 
-    try:
-        validate_layout(satellite, layout)
-    except InputError as error:
-        raise InputError(f"{place}: {str(error).removeprefix('The layout: ')}") from None
+    layout = read_layout(path)
+    validate_layout(satellite, layout, path)
     return layout
 
 

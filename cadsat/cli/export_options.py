@@ -2,25 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import click
 
+from cadsat.cli import common
 from cadsat.exporters import DEFAULT_FORMATS, FORMATS
 
 if TYPE_CHECKING:
     from cadsat.exporters.handover import Frame
-
-_Command = TypeVar("_Command", bound=Callable[..., Any])
 
 
 def _formats(_context: object, _option: object, names: tuple[str, ...]) -> tuple[str, ...]:
     return tuple(FORMATS) if "all" in names else names
 
 
-def export_options(command: _Command) -> _Command:
+def export_options(command: common.Command) -> common.Command:
     """Adds the arguments `formats`, `origin` and `axes`. `chosen_frame` takes the last two."""
     options = (
         click.option(
@@ -38,9 +36,7 @@ def export_options(command: _Command) -> _Command:
             help="The project's directions along which that frame's x, y and z point.",
         ),
     )  # fmt: skip
-    for option in reversed(options):
-        command = option(command)
-    return command
+    return common.with_options(command, options)
 
 
 def chosen_frame(origin: str, axes: str) -> Frame:

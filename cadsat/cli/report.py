@@ -26,11 +26,13 @@ def command(project: Path, layout: Path, front: Path | None, file: Path) -> None
     Every layout is verified anew. One that breaks a rule is marked so, and the exit status is 1.
     """
     from cadsat.files.layout import read_front
+    from cadsat.model.validation import validate_layout
 
     satellite = common.load(project)
     layouts = [common.load_layout(satellite, layout)]
     for number, member in enumerate(read_front(front) if front else (), start=1):
-        layouts.append(common.checked(satellite, member, f"{front}, layout {number}"))
+        validate_layout(satellite, member, f"{front}, layout {number}")
+        layouts.append(member)
 
     from cadsat.verifier import verify
     from cadsat.view.report import write_report

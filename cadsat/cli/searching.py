@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -21,7 +21,6 @@ if TYPE_CHECKING:
     from cadsat.model.satellite import Satellite
     from cadsat.pipeline import Result
 
-_Command = TypeVar("_Command", bound=Callable[..., Any])
 
 NEAREST_MISS = "nearest-miss.NOT-A-RESULT.json"
 
@@ -64,10 +63,8 @@ _OPTIONS = (
 )  # fmt: skip
 
 
-def search_options(command: _Command) -> _Command:
-    for option in reversed(_OPTIONS):
-        command = option(command)
-    return command
+def search_options(command: common.Command) -> common.Command:
+    return common.with_options(command, _OPTIONS)
 
 
 def search(project: Path, folder: Path, options: dict[str, Any]) -> Result:

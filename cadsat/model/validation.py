@@ -39,12 +39,12 @@ def validate(satellite: Satellite) -> None:
     refuse(satellite_problems(satellite) if satellite.components else [NOTHING_TO_PLACE])
 
 
-def validate_layout(satellite: Satellite, layout: Layout) -> None:
+def validate_layout(satellite: Satellite, layout: Layout, where: object = "The layout") -> None:
     """Raise InputError if the layout cannot be read against the satellite.
 
     Whether it keeps the rules, or leaves a component out, is for the verifier to say.
     """
-    refuse(_placement_problems(satellite, layout.placements, "placement"), "The layout")
+    refuse(_placement_problems(satellite, layout.placements, "placement"), where)
 
 
 def refuse(problems: Iterable[str], where: object = "") -> None:

@@ -23,8 +23,9 @@ class Solution(NamedTuple):
 
 def solve(satellite: Satellite, request: Request) -> Solution:
     """Valid by the search's own arithmetic; the caller verifies."""
-    check_fits(satellite)
     problem = build_problem(satellite)
+    if not problem.possible.any(axis=1).all():
+        check_fits(satellite)  # bad input, where the cavities alone are to blame
     refuse_the_hopeless(satellite, problem)
     answer = (paper if request.method == "paper" else joint).search(satellite, problem, request)
     record = request.record()
