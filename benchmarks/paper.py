@@ -18,7 +18,7 @@ from benchmarks.figures import draw
 from benchmarks.results import JOINT, JOINT_FREE, PEERS, Results
 from benchmarks.tables import tables
 from cadsat.files.project import read_project
-from cadsat.search.paper_settings import PaperSettings
+from cadsat.search.paper.settings import PaperSettings
 
 ROOT = Path(__file__).parents[1]
 CASE = ROOT / "geometry" / "paper-12u"

@@ -11,12 +11,12 @@ from pymoo.core.problem import Problem as PymooProblem
 
 from cadsat.model.mass import M2_PER_MM2
 from cadsat.model.space import Array
-from cadsat.search import mode, tabu
-from cadsat.search.jit import new_dice
-from cadsat.search.options import SLACK_MM
-from cadsat.search.problem import Indices, Problem
-from cadsat.search.state import BREACH_MM, spots_at, state_at
-from cadsat.search.trial import new_trial
+from cadsat.search.compile.build import Indices, Problem
+from cadsat.search.compile.options import SLACK_MM
+from cadsat.search.kernel.jit import new_random
+from cadsat.search.kernel.state import BREACH_MM, spots_at, state_at
+from cadsat.search.kernel.trial import new_trial
+from cadsat.search.paper import evolution, tabu
 
 Z = 2
 FIRST, SECOND = [0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]  # the axes of xx, yy, zz, xy, xz, yz
@@ -87,13 +87,13 @@ class Placing(PymooProblem):  # type: ignore[misc]
         genes = len(self.sliding) + len(self.turning)
         super().__init__(n_var=genes, n_obj=2, n_ieq_constr=1, xl=0.0, xu=1.0)
 
-    def decoded(self, genes: Array) -> mode.Population:
+    def decoded(self, genes: Array) -> evolution.Population:
         heights, turns = np.split(genes, [len(self.sliding)], axis=1)
         options = np.tile(self.first, (len(genes), 1))
         options[:, self.turning] += (turns * (self.turns[self.turning] - 1e-9)).astype(int)
         positions_mm = np.tile(self.low_mm, (len(genes), 1, 1))
         positions_mm[:, self.sliding, Z] += heights * self.travel_mm[self.sliding]
-        return mode.Population(options, positions_mm, np.zeros((len(genes), 2)))
+        return evolution.Population(options, positions_mm, np.zeros((len(genes), 2)))
 
     def _evaluate(self, genes: Array, out: dict[str, Array], *_: Any, **__: Any) -> None:
         options, positions_mm, _scores = self.decoded(genes)
@@ -116,12 +116,12 @@ class PlacingWithRepair(Placing):
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
-        self.trial = new_trial(state_at(problem, spots_at(self.first, 0.0)), new_dice(0))
+        self.trial = new_trial(state_at(problem, spots_at(self.first, 0.0)), new_random(0))
 
     def _evaluate(self, genes: Array, out: dict[str, Array], *_: Any, **__: Any) -> None:
         members = self.decoded(genes)
-        mode.evaluate(self.problem, self.trial, members, np.arange(len(self.first)))
+        evolution.evaluate(self.problem, self.trial, members, np.arange(len(self.first)))
         raised_mm = (members.positions_mm - self.low_mm)[:, self.sliding, Z]
         heights = (raised_mm / self.travel_mm[self.sliding]).clip(0, 1)
         out["X"] = np.hstack([heights, genes[:, len(self.sliding) :]])
-        out["F"], out["G"] = members.scores, members.scores[:, 0] - mode.INVALID
+        out["F"], out["G"] = members.scores, members.scores[:, 0] - evolution.INVALID

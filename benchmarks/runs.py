@@ -34,16 +34,17 @@ from benchmarks.results import (
 from cadsat.model.errors import DisagreementError, NoLayoutError
 from cadsat.model.layout import Layout
 from cadsat.model.satellite import Satellite
-from cadsat.search import paper, tabu
+from cadsat.proofs.domains import Domains
 from cadsat.search.clock import Clock
-from cadsat.search.convert import to_layout
+from cadsat.search.compile.build import Indices, build_problem
+from cadsat.search.compile.convert import to_layout
 from cadsat.search.goal import NO_LIMITS
-from cadsat.search.paper_settings import PaperSettings
-from cadsat.search.problem import Indices, build_problem
-from cadsat.search.reach import Reach
+from cadsat.search.kernel.state import MOI, POI, measured, spots_at
+from cadsat.search.paper import method as paper
+from cadsat.search.paper import tabu
+from cadsat.search.paper.settings import PaperSettings
 from cadsat.search.request import Request
 from cadsat.search.solve import solve
-from cadsat.search.state import MOI, POI, measured, spots_at
 from cadsat.verifier import verify
 
 AGREEMENT_KG_M2 = 1e-5  # the verifier weighs meshes, which differ a little from true cylinders
@@ -56,7 +57,7 @@ PEER_SETUPS = {
 
 
 def run_tabu(satellite: Satellite, settings: PaperSettings, seed: int) -> Assignment:
-    budget = tabu.budget_of(Reach(satellite), build_problem(satellite))
+    budget = tabu.budget_of(Domains(satellite), build_problem(satellite))
     paper.assign(budget, WARM_UP, seed, Clock())
     began = _start_clock()
     modules, trace = paper.assign(budget, settings, seed, Clock())
@@ -67,7 +68,7 @@ def run_tabu(satellite: Satellite, settings: PaperSettings, seed: int) -> Assign
 
 def run_ga(satellite: Satellite, settings: PaperSettings, seed: int) -> Assignment:
     """A generation is as large as a neighbourhood of the tabu search, and there are as many."""
-    problem = peers.Assigning(tabu.budget_of(Reach(satellite), build_problem(satellite)))
+    problem = peers.Assigning(tabu.budget_of(Domains(satellite), build_problem(satellite)))
     algorithm = GA(
         settings.neighbours,
         sampling=IntegerRandomSampling(),

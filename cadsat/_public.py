@@ -26,7 +26,7 @@ from cadsat.model.rules import Apart, Distance, KeepOut, Rules, Together
 from cadsat.model.satellite import Satellite
 from cadsat.model.verification import Verification
 from cadsat.pipeline import Result, optimize
-from cadsat.search.paper_settings import PaperSettings
+from cadsat.search.paper.settings import PaperSettings
 
 __all__ = [
     "Apart",

@@ -22,7 +22,7 @@ from cadsat.model.verification import Verification
 from cadsat.storage import staged
 
 if TYPE_CHECKING:
-    from cadsat.search.paper_settings import PaperSettings
+    from cadsat.search.paper.settings import PaperSettings
     from cadsat.search.request import Method, ObjectiveName
 
 # Between closed forms and meshes: a share of the MOI, of 1 % of the mass, or of 10 % of the size.

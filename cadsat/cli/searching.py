@@ -14,7 +14,7 @@ import click
 from cadsat.cli import common
 from cadsat.cli.summary import print_summary, shown
 from cadsat.model.errors import InputError, NoLayoutError
-from cadsat.search.paper_settings import PaperSettings
+from cadsat.search.paper.settings import PaperSettings
 
 if TYPE_CHECKING:
     from cadsat.model.layout import Layout

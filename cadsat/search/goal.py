@@ -11,8 +11,8 @@ import numpy as np
 from cadsat.model.errors import DisagreementError
 from cadsat.model.layout import OBJECTIVE_KEYS, Bound
 from cadsat.model.space import Array
-from cadsat.search.problem import Problem
-from cadsat.search.state import (
+from cadsat.search.compile.build import Problem
+from cadsat.search.kernel.state import (
     BREACH_MM,
     COM_OFFSET,
     MASS_DIFFERENCE,
@@ -20,7 +20,7 @@ from cadsat.search.state import (
     MOI,
     OBJECTIVES,
     POI,
-    Found,
+    Solution,
 )
 
 Limits = tuple[float, ...]  # one per objective
@@ -53,13 +53,13 @@ class Goal(NamedTuple):
         limits = np.maximum(np.multiply(self.limits, 1 + 1e-12), NEGLIGIBLE)
         return np.array([*limits, *[BREACH_MM] * (MEASURES - OBJECTIVES)])
 
-    def allowed(self, candidates: Sequence[Found]) -> list[Found]:
+    def allowed(self, candidates: Sequence[Solution]) -> list[Solution]:
         """Those that are valid and within the limits."""
         measures = np.array([found.measures for found in candidates]).reshape(-1, MEASURES)
         within = (measures <= self.most).all(axis=1)
         return [candidates[index] for index in np.flatnonzero(within).tolist()]
 
-    def tied_with(self, found: Found) -> Goal:
+    def tied_with(self, found: Solution) -> Goal:
         """The least MOI among the layouts as good as this one."""
         limits = [*self.limits]
         limits[self.objective] = min(
@@ -67,7 +67,7 @@ class Goal(NamedTuple):
         )
         return Goal(MOI, tuple(limits))
 
-    def best(self, candidates: Sequence[Found]) -> Found | None:
+    def best(self, candidates: Sequence[Solution]) -> Solution | None:
         """The best of the candidates that are allowed. MOI breaks ties, and then the others."""
         allowed = self.allowed(candidates)
         if not allowed:
@@ -78,14 +78,14 @@ class Goal(NamedTuple):
             rows = rows[values[rows, k] <= _tie(values[rows, k].min(), k)]
         return allowed[int(rows[0])]
 
-    def nearest(self, problem: Problem, misses: Sequence[Found]) -> Found:
+    def nearest(self, problem: Problem, misses: Sequence[Solution]) -> Solution:
         """A valid layout over a limit is nearer than any that breaks a rule."""
         prices, most = unit_prices(problem), self.most
         return min(
             misses, key=lambda miss: (not miss.valid, np.maximum(miss.measures - most, 0) @ prices)
         )
 
-    def bound(self, lower: float | None, best: Found) -> Bound | None:
+    def bound(self, lower: float | None, best: Solution) -> Bound | None:
         """A lower bound on the objective, as proof of the best layout where the two meet."""
         if lower is None:
             return None

@@ -9,21 +9,29 @@ from functools import cache
 
 from cadsat.model.parts import Component, Module
 from cadsat.model.satellite import Satellite
-from cadsat.search import plans, reasons
-from cadsat.search.anneal import Run, anneal
+from cadsat.proofs import infeasibility
+from cadsat.proofs.domains import Domains
+from cadsat.proofs.moi_bound import has_moi_bound, least_moi
+from cadsat.search.anneal import plans
+from cadsat.search.anneal.effort import Effort, effort_for
+from cadsat.search.anneal.polish import polish
+from cadsat.search.anneal.rounds import Plan, Runner
+from cadsat.search.anneal.run import Run, anneal
 from cadsat.search.clock import Clock
-from cadsat.search.convert import from_layout, moments_kg_m2
-from cadsat.search.effort import Effort, effort_for
-from cadsat.search.front import as_good_as, choose, front_with
+from cadsat.search.compile.build import Problem
+from cadsat.search.compile.convert import from_layout, moments_kg_m2
 from cadsat.search.goal import Goal
-from cadsat.search.harvest import floors
-from cadsat.search.moi_bound import has_moi_bound, least_moi
-from cadsat.search.polish import polish
-from cadsat.search.problem import Problem
-from cadsat.search.reach import Reach
+from cadsat.search.kernel.archive import floors
+from cadsat.search.kernel.state import (
+    MASS_DIFFERENCE,
+    MOI,
+    OBJECTIVES,
+    Solution,
+    measured,
+    spots_at,
+)
+from cadsat.search.pareto.front import as_good_as, choose, front_with
 from cadsat.search.request import Answer, Request
-from cadsat.search.runner import Plan, Runner
-from cadsat.search.state import MASS_DIFFERENCE, MOI, OBJECTIVES, Found, measured, spots_at
 
 MOI_BOUND_EFFORT = 100  # cells of the relaxation per step of the search: about as long again
 BALANCE_EFFORT = 5.0  # in CP-SAT's own seconds
@@ -43,9 +51,9 @@ def search(satellite: Satellite, problem: Problem, request: Request) -> Answer:
 def _warm_up() -> None:
     """Compile or load the kernels on a toy, so that it costs none of the time limit."""
     stack = Module("stack", (0, 0, 0), (9, 9, 9), wall_mm=(1, 1, 0), mass_kg=1)
-    reach = Reach(Satellite("toy", (stack,), (Component("part", (1, 1, 1), 1),)))
-    anneal(reach.problem, Run(Goal(), 100, (0,), harvest=True), Clock())
-    least_moi(reach, Goal(), (1, 1, 1), 1, Clock())
+    domains = Domains(Satellite("toy", (stack,), (Component("part", (1, 1, 1), 1),)))
+    anneal(domains.problem, Run(Goal(), 100, (0,), archive=True), Clock())
+    least_moi(domains, Goal(), (1, 1, 1), 1, Clock())
 
 
 class _Search:
@@ -76,9 +84,11 @@ class _Search:
                 self._minimise_another()
         if not self.runner.layouts:
             miss = self.runner.nearest_miss
-            raise reasons.explain(self.satellite, self.problem, self.goal, miss, self.clock, ADVICE)
+            raise infeasibility.explain(
+                self.satellite, self.problem, self.goal, miss, self.clock, ADVICE
+            )
         chosen, front = choose(self.runner.layouts, self.request.objective, self.floors)
-        if self.wants_front:  # a harvested layout still has the walk's small gaps
+        if self.wants_front:  # a archived layout still has the walk's small gaps
             chosen = self._polish(chosen, as_good_as(chosen, self.goal, self.floors), self.clock)
             front = front_with(chosen, front, self.floors)
         shown = set(range(OBJECTIVES)) if self.wants_front else {self.goal.objective, MOI}
@@ -95,7 +105,7 @@ class _Search:
         by_effort = 0.9 * self.runner.steps / self.effort.total
         self.request.progress(min(1.0, self.clock.spent if self.clock.limited else by_effort))
 
-    def _polish(self, found: Found, goal: Goal, clock: Clock) -> Found:
+    def _polish(self, found: Solution, goal: Goal, clock: Clock) -> Solution:
         better = goal.best([found, polish(self.problem, found, goal, clock)]) or found
         self.runner.keep([better])
         return better
@@ -107,7 +117,7 @@ class _Search:
         if bounded and (best := self.goal.best(self.runner.layouts)):
             effort = MOI_BOUND_EFFORT * self.effort.total * (4 if self.clock.limited else 1)
             moments = moments_kg_m2(self.problem, best)
-            self.lower = least_moi(Reach(self.satellite), self.goal, moments, effort, self.clock)
+            self.lower = least_moi(Domains(self.satellite), self.goal, moments, effort, self.clock)
 
     def _minimise_another(self) -> None:
         """These objectives leave many ties, so a last round seeks the least MOI among them."""
@@ -129,12 +139,12 @@ class _Search:
 
     def _prove_balance(self) -> None:
         """Bound the mass difference, and lay out any better assignment that the proof finds."""
-        from cadsat.search.balance import least_mass_difference  # OR-Tools is slow to import
+        from cadsat.proofs.balance import least_mass_difference  # OR-Tools is slow to import
 
         incumbent_kg = min(found.measures[MASS_DIFFERENCE] for found in self.runner.layouts)
         effort, clock = math.inf if self.clock.limited else BALANCE_EFFORT, self.clock.share(0.7)
         self.lower, modules = least_mass_difference(
-            Reach(self.satellite), incumbent_kg, effort, clock
+            Domains(self.satellite), incumbent_kg, effort, clock
         )
         if modules is None:
             return
@@ -153,7 +163,7 @@ class _Search:
         runner.perform(plan(0), 4, max(effort.steps // 32, FEWEST_STEPS), own_clock)
         steps_per_s = runner.steps / max(time.time() - began, 1e-6)
         if not runner.layouts:
-            reasons.refuse_the_plainly_impossible(self.satellite, self.goal, self.clock.share(0.1))
+            infeasibility.check_possible(self.satellite, self.goal, self.clock.share(0.1))
         for number in itertools.count(1):
             clock = own_clock if runner.layouts else self.clock  # a layout comes before any proof
             spent = runner.steps / effort.total

@@ -13,8 +13,8 @@ from cadsat import __version__
 from cadsat.model.errors import InputError
 from cadsat.model.layout import OBJECTIVE_KEYS, OBJECTIVE_LABELS, Bound, Layout, SearchRecord, Trace
 from cadsat.search.goal import Goal, Limits
-from cadsat.search.paper_settings import PaperSettings
-from cadsat.search.state import MOI, Found
+from cadsat.search.kernel.state import MOI, Solution
+from cadsat.search.paper.settings import PaperSettings
 
 Method = Literal["joint", "paper"]
 ObjectiveName = Literal["mass-difference", "moi", "poi", "com-offset"]
@@ -76,8 +76,8 @@ class Request:
 
 @dataclass(frozen=True, kw_only=True)
 class Answer:
-    chosen: Found
-    front: list[Found]
+    chosen: Solution
+    front: list[Solution]
     history: tuple[Trace, ...]
     interrupted: bool
     bound: Bound | None = None

@@ -7,26 +7,27 @@ from typing import NamedTuple
 
 from cadsat.model.layout import Layout
 from cadsat.model.satellite import Satellite
-from cadsat.search import joint, paper
-from cadsat.search.convert import to_layout
-from cadsat.search.options import check_fits
-from cadsat.search.problem import build_problem
-from cadsat.search.reasons import refuse_the_hopeless
+from cadsat.proofs.infeasibility import check_searchable
+from cadsat.search import joint
+from cadsat.search.compile.build import build_problem
+from cadsat.search.compile.convert import to_layout
+from cadsat.search.compile.options import check_fits
+from cadsat.search.paper import method as paper
 from cadsat.search.request import Request
 
 
-class Solution(NamedTuple):
+class Layouts(NamedTuple):
     layout: Layout
     front: tuple[Layout, ...]
     interrupted: bool
 
 
-def solve(satellite: Satellite, request: Request) -> Solution:
+def solve(satellite: Satellite, request: Request) -> Layouts:
     """Valid by the search's own arithmetic; the caller verifies."""
     problem = build_problem(satellite)
     if not problem.possible.any(axis=1).all():
         check_fits(satellite)  # bad input, where the cavities alone are to blame
-    refuse_the_hopeless(satellite, problem)
+    check_searchable(satellite, problem)
     answer = (paper if request.method == "paper" else joint).search(satellite, problem, request)
     record = request.record()
     front = tuple(
@@ -34,4 +35,4 @@ def solve(satellite: Satellite, request: Request) -> Solution:
     )
     chosen = to_layout(satellite, problem, answer.chosen)
     layout = replace(chosen, bound=answer.bound, search=replace(record, history=answer.history))
-    return Solution(layout, front, answer.interrupted)
+    return Layouts(layout, front, answer.interrupted)

@@ -11,10 +11,10 @@ from benchmarks.tables import tables
 from cadsat.files.layout import read_layout
 from cadsat.files.project import read_project
 from cadsat.model.errors import DisagreementError
-from cadsat.search import tabu
-from cadsat.search.paper_settings import PaperSettings
-from cadsat.search.problem import build_problem
-from cadsat.search.reach import Reach
+from cadsat.proofs.domains import Domains
+from cadsat.search.compile.build import build_problem
+from cadsat.search.paper import tabu
+from cadsat.search.paper.settings import PaperSettings
 
 
 @pytest.fixture(scope="module")
@@ -53,7 +53,7 @@ def test_a_wrong_figure_or_an_invalid_layout_stops_the_benchmark(geometry, free,
 
 
 def test_the_ga_and_the_tabu_search_judge_alike(free):
-    budget = tabu.budget_of(Reach(free), build_problem(free))
+    budget = tabu.budget_of(Domains(free), build_problem(free))
     problem = peers.Assigning(budget)
     genes = np.random.default_rng(0).integers(0, problem.xu + 1, (200, problem.n_var))
     judged = [tabu.judge(budget, modules) for modules in problem.modules(genes)]

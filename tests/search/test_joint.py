@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import cadsat
+from cadsat.proofs.domains import Domains
+from cadsat.proofs.infeasibility import prove_impossible
 from cadsat.search.clock import Clock
 from cadsat.search.goal import Goal
-from cadsat.search.reach import Reach
-from cadsat.search.reasons import prove_impossible
 from tests.search import brute
 from tests.search.planted import planted
 
@@ -32,7 +32,9 @@ def test_a_satellite_with_a_planted_layout_gets_a_valid_one(seed, brief):
 def test_a_satellite_with_a_planted_layout_is_never_called_impossible(seed):
     satellite, layout = planted(seed, most=14)
     reached = np.array(astuple(cadsat.verify(satellite, layout).objectives))
-    assert prove_impossible(Reach(satellite), Goal(limits=tuple(reached + 1e-7)), 3, Clock()) == []
+    assert (
+        prove_impossible(Domains(satellite), Goal(limits=tuple(reached + 1e-7)), 3, Clock()) == []
+    )
 
 
 def test_the_default_front_holds_the_best_known_layouts(paper):

@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 
 import cadsat
-from cadsat.search import mode, paper, tabu
+from cadsat.proofs.domains import Domains
 from cadsat.search.clock import Clock
-from cadsat.search.problem import build_problem
-from cadsat.search.reach import Reach
+from cadsat.search.compile.build import build_problem
+from cadsat.search.paper import evolution, tabu
+from cadsat.search.paper import method as paper
 from tests.search import brute
 
 BRIEF = cadsat.PaperSettings(population=30, generations=60)
@@ -45,7 +46,7 @@ def test_the_seed_decides_the_result(geometry):
 @pytest.mark.parametrize("seed", range(10))
 def test_tabu_search_finds_the_best_assignment_of_a_small_satellite(seed):
     satellite = brute.small_satellite(seed, parts=6, modules=3)
-    budget = tabu.budget_of(Reach(satellite), build_problem(satellite))
+    budget = tabu.budget_of(Domains(satellite), build_problem(satellite))
     modules, _ = paper.assign(budget, cadsat.PaperSettings(tenure=100), seed, Clock())
     truth = min(difference for _, difference in brute.assignments(satellite))
     assert tabu.judge(budget, modules) == pytest.approx((0, truth))
@@ -53,12 +54,12 @@ def test_tabu_search_finds_the_best_assignment_of_a_small_satellite(seed):
 
 def test_survivors_are_whole_fronts_and_then_the_least_crowded():
     scores = np.random.default_rng(0).random((60, 2))
-    kept, leaders = mode.survivors(scores, 25)
+    kept, leaders = evolution.survivors(scores, 25)
     beats = (scores[:, None] < scores).all(axis=2)
     assert set(kept[:leaders]) == set(np.flatnonzero(~beats.any(axis=0)))
     assert not beats[np.setdiff1d(range(60), kept)][:, kept].any()
     line = np.array([(x, 10 - x) for x in (0, 1, 1.1, 1.2, 5, 10)])
-    assert set(mode.survivors(line, 3)[0]) == {0, 4, 5}
+    assert set(evolution.survivors(line, 3)[0]) == {0, 4, 5}
 
 
 def test_a_cylinder_lies_down_only_where_rotate_allows():

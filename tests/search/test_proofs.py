@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 import cadsat
-from cadsat.search.balance import least_mass_difference
+from cadsat.proofs.balance import least_mass_difference
+from cadsat.proofs.domains import Domains
+from cadsat.proofs.moi_bound import least_moi
 from cadsat.search.clock import Clock
 from cadsat.search.goal import Goal
-from cadsat.search.moi_bound import least_moi
-from cadsat.search.reach import Reach
 from tests.search import brute
 from tests.search.planted import planted
 
@@ -21,7 +21,7 @@ def least_difference(satellite):
 def test_the_least_mass_difference_is_that_of_brute_force(seed):
     satellite = brute.small_satellite(seed, parts=6, modules=2 + seed % 3)
     truth = least_difference(satellite)
-    balance = least_mass_difference(Reach(satellite), truth * 1.5 + 0.01, 5, Clock())
+    balance = least_mass_difference(Domains(satellite), truth * 1.5 + 0.01, 5, Clock())
     assert balance.lower_kg == pytest.approx(truth, abs=1e-9)
     masses = [component.mass_kg for component in satellite.components]
     loads = np.bincount(balance.modules, masses, len(satellite.modules))
@@ -39,12 +39,14 @@ def test_masses_with_no_common_step_still_get_a_true_bound(seed):
     ]
     satellite = replace(satellite, components=tuple(parts))
     truth = least_difference(satellite)
-    lower = least_mass_difference(Reach(satellite), 2 * truth, 5, Clock()).lower_kg
+    lower = least_mass_difference(Domains(satellite), 2 * truth, 5, Clock()).lower_kg
     assert truth - 1e-5 <= lower <= truth
 
 
 def test_a_proof_that_is_cut_short_is_not_called_one(geometry):
-    balance = least_mass_difference(Reach(cadsat.load(geometry / "paper-12u")), 0.5, 1e-3, Clock())
+    balance = least_mass_difference(
+        Domains(cadsat.load(geometry / "paper-12u")), 0.5, 1e-3, Clock()
+    )
     assert balance.lower_kg < 0.016954
 
 
@@ -71,7 +73,7 @@ def test_the_bound_is_true_whatever_layout_guides_it(seed):
     satellite = brute.small_satellite(seed + 20, parts=3, modules=2)
     truth = brute.least_moi(satellite)
     misleading = np.random.default_rng(seed).uniform(0.3, 3, 3) * truth
-    assert 0 < least_moi(Reach(satellite), Goal(), tuple(misleading), 1e8, Clock()) <= truth
+    assert 0 < least_moi(Domains(satellite), Goal(), tuple(misleading), 1e8, Clock()) <= truth
 
 
 @pytest.mark.parametrize("seed", range(10))

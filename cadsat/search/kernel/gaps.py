@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 
 from cadsat.model.space import Vec3
-from cadsat.search.jit import Record, inline
+from cadsat.search.kernel.jit import Record, inline
 
 
 @inline

@@ -12,15 +12,15 @@ import numpy as np
 
 from cadsat.model.layout import OBJECTIVE_KEYS, Trace
 from cadsat.model.space import Array
-from cadsat.search.anneal import Outcome, Run, anneal
+from cadsat.search.anneal.run import Outcome, Run, anneal
 from cadsat.search.clock import Clock
-from cadsat.search.front import undominated
+from cadsat.search.compile.build import Problem
 from cadsat.search.goal import NEGLIGIBLE, Goal
-from cadsat.search.harvest import floors
-from cadsat.search.problem import Problem
-from cadsat.search.state import Found
+from cadsat.search.kernel.archive import floors
+from cadsat.search.kernel.state import Solution
+from cadsat.search.pareto.front import undominated
 
-Supply = Iterator[tuple[Goal, Found | None]]  # for each run, its goal and perhaps a start
+Supply = Iterator[tuple[Goal, Solution | None]]  # for each run, its goal and perhaps a start
 Plan = Callable[[int], Supply]  # by the number of the round
 
 
@@ -30,11 +30,11 @@ class Runner:
     goal: Goal
     seed: int
     executor: Executor
-    harvests: bool
+    archives: bool
     on_wait: Callable[[], None]
-    results: list[Found] = field(default_factory=list)  # allowed by the goal
-    harvest: list[Found] = field(default_factory=list)  # allowed too, and undominated
-    nearest_miss: Found | None = None
+    results: list[Solution] = field(default_factory=list)  # allowed by the goal
+    archive: list[Solution] = field(default_factory=list)  # allowed too, and undominated
+    nearest_miss: Solution | None = None
     steps: int = 0
     fresh_bests: list[float] = field(default_factory=list)  # of the runs that had no start
     _numbers: Iterator[int] = field(default_factory=lambda: itertools.count(1))
@@ -45,7 +45,7 @@ class Runner:
         so the number of workers changes nothing.
         """
         runs = [
-            Run(goal, steps, (self.seed, next(self._numbers)), start and start.spots, self.harvests)
+            Run(goal, steps, (self.seed, next(self._numbers)), start and start.spots, self.archives)
             for goal, start in itertools.islice(supply, count)
         ]
         futures = [self.executor.submit(anneal, self.problem, run, clock) for run in runs]
@@ -62,12 +62,12 @@ class Runner:
             self._milestones += [(self.steps + at, seen) for at, seen in outcome.milestones]
             self.steps += outcome.steps
             self.keep(outcome.found)
-            gathered += self.goal.allowed(outcome.harvest)
+            gathered += self.goal.allowed(outcome.archive)
             if run.start is None and (best := self.goal.best(outcome.found)):
                 self.fresh_bests.append(best.measures[self.goal.objective])
-        self.harvest = undominated(self.harvest + gathered, floors(self.problem))
+        self.archive = undominated(self.archive + gathered, floors(self.problem))
 
-    def keep(self, layouts: Sequence[Found]) -> None:
+    def keep(self, layouts: Sequence[Solution]) -> None:
         allowed = self.goal.allowed(layouts)
         self.results += allowed
         self._milestones += [(self.steps, found.measures) for found in allowed]
@@ -76,8 +76,8 @@ class Runner:
             self.nearest_miss = self.goal.nearest(self.problem, misses)
 
     @property
-    def layouts(self) -> list[Found]:
-        return self.results + self.harvest
+    def layouts(self) -> list[Solution]:
+        return self.results + self.archive
 
     def history(self, objectives: Sequence[int]) -> tuple[Trace, ...]:
         """Each objective's least value so far, with the runs laid end to end."""

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from cadsat.search.harvest import Harvest, offer
-from cadsat.search.jit import Record, Table, exponential, inline, kernel
-from cadsat.search.moves import NO_OPTION, propose
-from cadsat.search.problem import NO_AXIS, Problem, record
-from cadsat.search.settle import settle_bay, settle_stack, sort_members
-from cadsat.search.state import (
+from cadsat.search.compile.build import NO_AXIS, Problem, record
+from cadsat.search.kernel.archive import Archive, offer
+from cadsat.search.kernel.jit import Record, Table, exponential, inline, kernel
+from cadsat.search.kernel.moves import NO_OPTION, propose
+from cadsat.search.kernel.repair import settle_bay, settle_stack, sort_members
+from cadsat.search.kernel.state import (
     CROWDING,
     LINKS,
     MASS_DIFFERENCE,
@@ -24,7 +24,7 @@ from cadsat.search.state import (
     position_of,
     weigh,
 )
-from cadsat.search.trial import Trial, conclude, note_moved, note_touched
+from cadsat.search.kernel.trial import Trial, conclude, note_moved, note_touched
 
 # The energy is `weights` times the objectives, plus `prices` times each measure's excess over its
 # limit. `best` is the least weighted sum seen with no excess; `over` counts the steps in excess.
@@ -56,10 +56,10 @@ def _fines(aim: Record, sums: Record) -> float:
 
 
 @inline
-def _grant_wishes(problem: Problem, trial: Trial) -> bool:
+def _apply_changes(problem: Problem, trial: Trial) -> bool:
     state = trial.state
-    for index in range(trial.counts[0].wishes):
-        wish = trial.wishes[index]
+    for index in range(trial.counts[0].changes):
+        wish = trial.changes[index]
         if wish.option == NO_OPTION:
             return False
         spot = state.spots[wish.component]
@@ -98,7 +98,7 @@ def _add_breaches(problem: Problem, trial: Trial, state: State, sign: float) -> 
 def _passes(problem: Problem, now: State, trial: Trial, aim: Record, ceiling: float) -> bool:
     """Make the move, and say whether its energy is under the ceiling. Cheap terms go first."""
     before, after = now.sums[0], trial.state.sums[0]
-    if not _grant_wishes(problem, trial):
+    if not _apply_changes(problem, trial):
         return False
     after.measures[MASS_DIFFERENCE] = mass_difference_kg(problem, after)
     certain = _merit(aim, after) + _fine(aim, after, MASS_DIFFERENCE) + _fine(aim, after, CROWDING)
@@ -129,7 +129,7 @@ def walk(
     trial: Trial,
     aims: Table,
     best: Table,
-    harvest: Harvest,
+    archive: Archive,
     temperature: float,
     reach_mm: float,
     steps: int,
@@ -139,14 +139,14 @@ def walk(
     energy = _merit(aim, sums) + _fines(aim, sums)
     for _ in range(steps):
         propose(problem, trial, reach_mm)
-        if _passes(problem, now, trial, aim, energy + temperature * exponential(trial.dice)):
+        if _passes(problem, now, trial, aim, energy + temperature * exponential(trial.rng)):
             conclude(trial, trial.state, now)
             merit, fines = _merit(aim, sums), _fines(aim, sums)
             energy = merit + fines
             if fines == 0 and merit < aim.best:
                 aim.best = merit
                 copy_spots(now.spots, best)
-            offer(harvest, now)
+            offer(archive, now)
         else:
             conclude(trial, now, trial.state)
         for k in range(MEASURES):

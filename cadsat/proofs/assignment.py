@@ -15,8 +15,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from ortools.sat.python import cp_model
 
+from cadsat.proofs.domains import PROOF_SLACK_MM, Domains
 from cadsat.search.clock import Clock
-from cadsat.search.reach import PROOF_SLACK_MM, Reach
 
 STEPS_PER_MM = 1000
 
@@ -29,11 +29,11 @@ class Rule(NamedTuple):
 
 
 class AssignmentModel:
-    def __init__(self, reach: Reach) -> None:
-        self.satellite, self.reach = reach.satellite, reach
+    def __init__(self, domains: Domains) -> None:
+        self.satellite, self.domains = domains.satellite, domains
         self.model = cp_model.CpModel()
-        self.uses = np.zeros(reach.possible.shape, dtype=object)  # [component, module]
-        for component, possible in enumerate(reach.possible):
+        self.uses = np.zeros(domains.possible.shape, dtype=object)  # [component, module]
+        for component, possible in enumerate(domains.possible):
             self.uses[component, possible] = [
                 self.model.new_bool_var("") for _ in range(possible.sum())
             ]
@@ -42,12 +42,12 @@ class AssignmentModel:
 
     def total(self, module: int, amounts: Any) -> Any:
         """The sum of whole-numbered amounts over a module's components."""
-        possible = self.reach.possible[:, module]
+        possible = self.domains.possible[:, module]
         weights = [int(amount) for amount in np.asarray(amounts)[possible]]
         return cp_model.LinearExpr.weighted_sum([*self.uses[possible, module]], weights)
 
     def _capacities(self) -> Iterator[Rule]:
-        for capacity in self.reach.capacities():
+        for capacity in self.domains.capacities():
             for module in np.flatnonzero(np.isfinite(capacity.room)).tolist():
                 used = self.total(module, np.floor(capacity.need[:, module] * STEPS_PER_MM))
                 most = math.ceil((capacity.room[module] + PROOF_SLACK_MM) * STEPS_PER_MM)
@@ -66,14 +66,14 @@ class AssignmentModel:
             yield Rule(f"[[apart]] {', '.join(rivals.components)}", alone)
 
     def _rows(self, patterns: tuple[str, ...]) -> Any:
-        return self.uses[[self.reach.index[name] for name in self.satellite.matching(patterns)]]
+        return self.uses[[self.domains.index[name] for name in self.satellite.matching(patterns)]]
 
     def _distances(self) -> Iterator[Rule]:
         for rule in self.satellite.distances:
             forbidden = []
             for names in self.satellite.pairs(rule):
-                one, other = (self.reach.index[name] for name in names)
-                least, most = self.reach.distance_range_mm(one, other)
+                one, other = (self.domains.index[name] for name in names)
+                least, most = self.domains.distance_range_mm(one, other)
                 wrong = most < (rule.min_mm or 0) - PROOF_SLACK_MM
                 if rule.max_mm is not None:
                     wrong |= least > rule.max_mm + PROOF_SLACK_MM
@@ -85,8 +85,8 @@ class AssignmentModel:
             yield Rule(f"[[distance]] between {' and '.join(rule.between)} ({asked})", forbidden)
 
     def _crowds(self) -> Iterator[Rule]:
-        names = [*self.reach.index]
-        clashes = sorted(self.reach.clashes())
+        names = [*self.domains.index]
+        clashes = sorted(self.domains.clashes())
         for (one, other), group in itertools.groupby(clashes, key=lambda clash: clash[:2]):
             modules = [module for *_, module in group]
             where = ", ".join(self.satellite.modules[module].name for module in modules)
@@ -112,9 +112,9 @@ class AssignmentModel:
         return solving.result(), solver
 
 
-def conflicting_rules(reach: Reach, effort: float, clock: Clock) -> list[str]:
+def conflicting_rules(domains: Domains, effort: float, clock: Clock) -> list[str]:
     """A few rules that no assignment can keep together; none if there is no proof of that."""
-    assignment = AssignmentModel(reach)
+    assignment = AssignmentModel(domains)
     model = assignment.model
     if assignment.solve(effort, clock)[0] != cp_model.INFEASIBLE:
         return []

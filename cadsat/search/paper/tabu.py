@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cadsat.model.space import Array
-from cadsat.search.jit import Dice, below, inline, kernel, uniform
-from cadsat.search.options import SLACK_MM
-from cadsat.search.problem import Indices, Problem
-from cadsat.search.reach import Reach
+from cadsat.proofs.domains import Domains
+from cadsat.search.compile.build import Indices, Problem
+from cadsat.search.compile.options import SLACK_MM
+from cadsat.search.kernel.jit import Random, below, inline, kernel, uniform
 
 REDRAWS = 50  # of a neighbour that breaks a rule
 CLASH_MM = 100.0  # what two components held to the same place count as
@@ -30,15 +30,15 @@ class Budget(NamedTuple):
     loads: Array  # scratch, [module]
 
 
-def budget_of(reach: Reach, problem: Problem) -> Budget:
-    units, capacities = problem.modules["units"], [*reach.capacities()]
+def budget_of(domains: Domains, problem: Problem) -> Budget:
+    units, capacities = problem.modules["units"], [*domains.capacities()]
     return Budget(
         problem.possible,
         problem.parts["mass_kg"][:, None] / units,
         problem.modules["empty_kg"] / units,
         np.array([capacity.need for capacity in capacities]),
         np.array([capacity.room for capacity in capacities]),
-        np.array([*reach.clashes()], np.int64).reshape(-1, 3),
+        np.array([*domains.clashes()], np.int64).reshape(-1, 3),
         np.zeros(len(units)),
     )
 
@@ -84,18 +84,18 @@ def _is_tabu(modules: Indices, recent: Indices) -> bool:
 
 
 @kernel
-def step(budget: Budget, modules: Indices, recent: Indices, neighbours: int, dice: Dice) -> None:
+def step(budget: Budget, modules: Indices, recent: Indices, neighbours: int, rng: Random) -> None:
     """Go to the best of some random moves and swaps that is not among the `recent` assignments."""
     breach_now = judge(budget, modules)[0]
     best, best_move = (math.inf, math.inf), (0, modules[0], 0, modules[0])
     for _ in range(neighbours):
         for _ in range(REDRAWS):
-            one, other = below(dice, len(modules)), below(dice, len(modules))
+            one, other = below(rng, len(modules)), below(rng, len(modules))
             was, other_was = modules[one], modules[other]
             to, other_to = other_was, was
-            if uniform(dice) < 0.5:
+            if uniform(rng) < 0.5:
                 other, other_was = one, was
-                to = other_to = below(dice, len(budget.loads))
+                to = other_to = below(rng, len(budget.loads))
             if to == was or not (budget.possible[one, to] and budget.possible[other, other_to]):
                 continue
             modules[one], modules[other] = to, other_to

@@ -1,13 +1,13 @@
-"""The random moves of the joint search. Each writes down wishes: who goes where, in which pose."""
+"""The random moves of the joint search. Each writes down changes: who goes where, in which pose."""
 
 from __future__ import annotations
 
 from cadsat.model.space import Vec3
-from cadsat.search.contact import spacing_mm
-from cadsat.search.jit import Dice, Record, below, between, inline, uniform
-from cadsat.search.problem import NO_AXIS, Problem
-from cadsat.search.state import position_of
-from cadsat.search.trial import Trial, note_touched
+from cadsat.search.compile.build import NO_AXIS, Problem
+from cadsat.search.kernel.gaps import spacing_mm
+from cadsat.search.kernel.jit import Random, Record, below, between, inline, uniform
+from cadsat.search.kernel.state import position_of
+from cadsat.search.kernel.trial import Trial, note_touched
 
 NO_OPTION = -1
 CROWD = 40  # in a bay with more members, making room is rationed to keep its cost level
@@ -24,25 +24,25 @@ def _replaced(vector: Vec3, axis: int, value: float) -> Vec3:
 
 
 @inline
-def _wish(trial: Trial, component: int, option: int, position_mm: Vec3) -> None:
+def _change(trial: Trial, component: int, option: int, position_mm: Vec3) -> None:
     counts = trial.counts[0]
-    wish = trial.wishes[counts.wishes]
+    wish = trial.changes[counts.changes]
     wish.component, wish.option = component, option
     for k in range(3):
         wish.position_mm[k] = position_mm[k]
-    counts.wishes += 1
+    counts.changes += 1
 
 
 @inline
-def _option_like(problem: Problem, dice: Dice, component: int, module: int, like: Record) -> int:
+def _option_like(problem: Problem, rng: Random, component: int, module: int, like: Record) -> int:
     """Of a few of a component's options in a module, the one that best takes a spot's place."""
     first = problem.first_option[component, module]
     count = problem.first_option[component, module + 1] - first
     if count <= 1:
         return int(first) if count else NO_OPTION
     best, least = NO_OPTION, 1e300
-    for _ in range(1 + below(dice, min(count, 8))):
-        index = first + below(dice, count)
+    for _ in range(1 + below(rng, min(count, 8))):
+        index = first + below(rng, count)
         option, misfit = problem.options[index], 0.0
         for k in range(3):
             misfit += abs(option.half_mm[k] - like.half_mm[k]) + max(
@@ -54,9 +54,9 @@ def _option_like(problem: Problem, dice: Dice, component: int, module: int, like
 
 
 @inline
-def _beside(dice: Dice, option: Record, spot: Record, clearance_mm: float, k: int) -> float:
+def _beside(rng: Random, option: Record, spot: Record, clearance_mm: float, k: int) -> float:
     """A coordinate at which an option lines up with a spot, with a wall, or with nothing."""
-    side, draw = 2 * below(dice, 2) - 1, uniform(dice)
+    side, draw = 2 * below(rng, 2) - 1, uniform(rng)
     if draw < 0.3:
         return float(option.high_mm[k] if side > 0 else option.low_mm[k])
     if draw < 0.6:
@@ -65,39 +65,39 @@ def _beside(dice: Dice, option: Record, spot: Record, clearance_mm: float, k: in
         )
     if draw < 0.9:
         return float(spot.position_mm[k] + side * (spot.half_mm[k] - option.half_mm[k]))
-    return between(dice, option.low_mm[k], option.high_mm[k])
+    return between(rng, option.low_mm[k], option.high_mm[k])
 
 
 @inline
 def _send(problem: Problem, trial: Trial, component: int, host: Record, replacing: bool) -> None:
     """Wish a component into the module of `host`: into its place, or else next to it."""
-    dice = trial.dice
+    rng = trial.rng
     like = host if replacing else trial.state.spots[component]
-    index = _option_like(problem, dice, component, host.module, like)
+    index = _option_like(problem, rng, component, host.module, like)
     x, y, z = position_of(host)
     if index != NO_OPTION:
         option, clearance = problem.options[index], problem.whole[0].clearance_mm
         axis = problem.modules[host.module].axis
         if axis != NO_AXIS:
             if not replacing:
-                at = between(dice, -2.0, 2.0) * host.half_mm[axis] + host.position_mm[axis]
+                at = between(rng, -2.0, 2.0) * host.half_mm[axis] + host.position_mm[axis]
                 x, y, z = _replaced((x, y, z), axis, at)
         elif replacing:
-            x += (below(dice, 3) - 1) * (host.half_mm[0] - option.half_mm[0])
-            y += (below(dice, 3) - 1) * (host.half_mm[1] - option.half_mm[1])
-            z += (below(dice, 3) - 1) * (host.half_mm[2] - option.half_mm[2])
+            x += (below(rng, 3) - 1) * (host.half_mm[0] - option.half_mm[0])
+            y += (below(rng, 3) - 1) * (host.half_mm[1] - option.half_mm[1])
+            z += (below(rng, 3) - 1) * (host.half_mm[2] - option.half_mm[2])
         else:
-            x = _beside(dice, option, host, clearance, 0)
-            y = _beside(dice, option, host, clearance, 1)
-            z = _beside(dice, option, host, clearance, 2)
-    _wish(trial, component, index, (x, y, z))
+            x = _beside(rng, option, host, clearance, 0)
+            y = _beside(rng, option, host, clearance, 1)
+            z = _beside(rng, option, host, clearance, 2)
+    _change(trial, component, index, (x, y, z))
 
 
 @inline
 def _fellow(trial: Trial, component: int) -> int:
     """A random member of a component's module, which may be itself."""
     module = trial.state.spots[component].module
-    return int(trial.state.members[module, below(trial.dice, trial.state.bays[module].count)])
+    return int(trial.state.members[module, below(trial.rng, trial.state.bays[module].count)])
 
 
 @inline
@@ -106,9 +106,9 @@ def _exchange(problem: Problem, trial: Trial, one: int) -> None:
 
     The larger trades can keep the modules' loads level where no single swap does.
     """
-    dice, spots = trial.dice, trial.state.spots
-    two = _fellow(trial, one) if uniform(dice) < 0.2 else below(dice, len(spots))
-    draw = uniform(dice)
+    rng, spots = trial.rng, trial.state.spots
+    two = _fellow(trial, one) if uniform(rng) < 0.2 else below(rng, len(spots))
+    draw = uniform(rng)
     # Each guest goes to its host. The first `replacing` take the host's place; the rest move in.
     if draw < 0.25 or one == two:  # move
         guests, hosts, count, replacing = (one, one, one, one), (two, two, two, two), 1, 0
@@ -117,28 +117,28 @@ def _exchange(problem: Problem, trial: Trial, one: int) -> None:
     elif draw < 0.85:  # two for one, or two for two
         three, four = _fellow(trial, one), _fellow(trial, two)
         guests, hosts = (one, two, three, four), (two, one, four, three)
-        count, replacing = (3, 2) if uniform(dice) < 0.5 else (4, 4)
+        count, replacing = (3, 2) if uniform(rng) < 0.5 else (4, 4)
     else:  # ring of three
-        three = below(dice, len(spots))
+        three = below(rng, len(spots))
         guests, hosts, count, replacing = (one, two, three, one), (two, three, one, one), 3, 3
     for k in range(count):
         _send(problem, trial, guests[k], spots[hosts[k]], k < replacing)
 
 
 @inline
-def random_option(problem: Problem, dice: Dice, component: int) -> int:
+def random_option(problem: Problem, rng: Random, component: int) -> int:
     first = problem.first_option[component, 0]
-    return int(first + below(dice, problem.first_option[component, len(problem.modules)] - first))
+    return int(first + below(rng, problem.first_option[component, len(problem.modules)] - first))
 
 
 @inline
 def _leap(problem: Problem, trial: Trial, component: int) -> None:
     """Take any option, anywhere: the way into an empty module."""
-    dice = trial.dice
-    index = random_option(problem, dice, component)
+    rng = trial.rng
+    index = random_option(problem, rng, component)
     low, high = problem.options[index].low_mm, problem.options[index].high_mm
-    x, y = between(dice, low[0], high[0]), between(dice, low[1], high[1])
-    _wish(trial, component, index, (x, y, between(dice, low[2], high[2])))
+    x, y = between(rng, low[0], high[0]), between(rng, low[1], high[1])
+    _change(trial, component, index, (x, y, between(rng, low[2], high[2])))
 
 
 @inline
@@ -146,12 +146,12 @@ def _snap(problem: Problem, trial: Trial, component: int, axis: int) -> None:
     """Slide along an axis until it touches or lines up with a neighbour or a wall."""
     spot, other = trial.state.spots[component], trial.state.spots[_fellow(trial, component)]
     clearance = problem.whole[0].clearance_mm
-    at = _beside(trial.dice, problem.options[spot.option], other, clearance, axis)
+    at = _beside(trial.rng, problem.options[spot.option], other, clearance, axis)
     spacing = spacing_mm(spot, other, axis, clearance)
     if spacing > 0 and other.option != spot.option:  # equal options: it drew itself
         above = spot.position_mm[axis] > other.position_mm[axis]
         at = other.position_mm[axis] + (spacing if above else -spacing)
-    _wish(trial, component, spot.option, _replaced(position_of(spot), axis, at))
+    _change(trial, component, spot.option, _replaced(position_of(spot), axis, at))
 
 
 @inline
@@ -168,39 +168,39 @@ def _shift(problem: Problem, trial: Trial, module: int, axis: int, step_mm: floa
             component = state.members[module, rank]
             spot = state.spots[component]
             at = spot.position_mm[axis] + step_mm
-            _wish(trial, component, spot.option, _replaced(position_of(spot), axis, at))
+            _change(trial, component, spot.option, _replaced(position_of(spot), axis, at))
 
 
 @inline
-def _free_axis(problem: Problem, dice: Dice, spot: Record) -> int:
+def _free_axis(problem: Problem, rng: Random, spot: Record) -> int:
     """A random axis, each in proportion to the room that the spot has along it."""
     low, high = problem.options[spot.option].low_mm, problem.options[spot.option].high_mm
     x, y, z = high[0] - low[0], high[1] - low[1], high[2] - low[2]
-    draw = uniform(dice) * (x + y + z)
+    draw = uniform(rng) * (x + y + z)
     return 0 if draw < x else 1 if draw < x + y else 2
 
 
 @inline
 def propose(problem: Problem, trial: Trial, reach_mm: float) -> None:
     """Draw one move, and how to make room for it. `reach_mm` is the longest small step."""
-    dice, counts = trial.dice, trial.counts[0]
-    component = below(dice, len(problem.parts))
+    rng, counts = trial.rng, trial.counts[0]
+    component = below(rng, len(problem.parts))
     spot = trial.state.spots[component]
     in_stack = problem.modules[spot.module].axis != NO_AXIS
     exchange, leap, turn, shift, snap = STACK_ODDS if in_stack else BAY_ODDS
-    axis = _free_axis(problem, dice, spot)
-    step = reach_mm * between(dice, -1.0, 1.0) * uniform(dice) ** 2
-    counts.gather = uniform(dice) < 0.8
-    counts.axis = _free_axis(problem, dice, spot) if uniform(dice) < 0.9 else NO_AXIS
-    draw = uniform(dice)
+    axis = _free_axis(problem, rng, spot)
+    step = reach_mm * between(rng, -1.0, 1.0) * uniform(rng) ** 2
+    counts.gather = uniform(rng) < 0.8
+    counts.axis = _free_axis(problem, rng, spot) if uniform(rng) < 0.9 else NO_AXIS
+    draw = uniform(rng)
     if draw < exchange:
         _exchange(problem, trial, component)
     elif draw < leap:
         _leap(problem, trial, component)
     elif draw < turn:
         first = problem.first_option[component, spot.module]
-        option = first + below(dice, problem.first_option[component, spot.module + 1] - first)
-        _wish(trial, component, option, position_of(spot))
+        option = first + below(rng, problem.first_option[component, spot.module + 1] - first)
+        _change(trial, component, option, position_of(spot))
     elif draw < shift:
         _shift(problem, trial, spot.module, axis, step)
         counts.axis = axis if counts.gather else NO_AXIS
@@ -208,9 +208,9 @@ def propose(problem: Problem, trial: Trial, reach_mm: float) -> None:
         _snap(problem, trial, component, axis)
     else:
         at = spot.position_mm[axis] + step
-        _wish(trial, component, spot.option, _replaced(position_of(spot), axis, at))
+        _change(trial, component, spot.option, _replaced(position_of(spot), axis, at))
         counts.gather = False
-        counts.axis = axis if uniform(dice) < 0.4 else NO_AXIS
+        counts.axis = axis if uniform(rng) < 0.4 else NO_AXIS
     members = trial.state.bays[spot.module].count
-    if members > CROWD and uniform(dice) > (CROWD / members) ** 2:
+    if members > CROWD and uniform(rng) > (CROWD / members) ** 2:
         counts.axis = NO_AXIS

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from cadsat.model.space import Array
-from cadsat.search.jit import Dice, below, kernel, uniform
-from cadsat.search.moves import random_option
-from cadsat.search.problem import Indices, Problem
-from cadsat.search.settle import settle_stack, sort_members
-from cadsat.search.state import (
+from cadsat.search.compile.build import Indices, Problem
+from cadsat.search.kernel.jit import Random, below, kernel, uniform
+from cadsat.search.kernel.moves import random_option
+from cadsat.search.kernel.repair import settle_stack, sort_members
+from cadsat.search.kernel.state import (
     BREACH_MM,
     MEASURES,
     MOI,
@@ -21,7 +21,7 @@ from cadsat.search.state import (
     mount_all,
     weigh_all,
 )
-from cadsat.search.trial import Trial, forget_moves
+from cadsat.search.kernel.trial import Trial, forget_moves
 
 INVALID = 1e12  # added to a breach, in place of both objectives
 
@@ -76,17 +76,17 @@ def breed(
     leaders: int,
     weight: float,
     crossover: float,
-    dice: Dice,
+    rng: Random,
 ) -> None:
     """DE/best/1 with binomial crossover. The first `leaders` parents are the first front."""
     size, parts = parents.options.shape
     positions = parents.positions_mm
     for member in range(size):
-        best, one = below(dice, leaders), below(dice, size)
-        other = (one + 1 + below(dice, size - 1)) % size
-        forced = below(dice, parts)
+        best, one = below(rng, leaders), below(rng, size)
+        other = (one + 1 + below(rng, size - 1)) % size
+        forced = below(rng, parts)
         for component in range(parts):
-            crossed = crossover >= 1 or component == forced or uniform(dice) < crossover
+            crossed = crossover >= 1 or component == forced or uniform(rng) < crossover
             base, scale = (best, weight) if crossed else (member, 0.0)
             for k in range(3):
                 difference = positions[one, component, k] - positions[other, component, k]
@@ -94,8 +94,8 @@ def breed(
                     positions[base, component, k] + scale * difference
                 )
             children.options[member, component] = parents.options[base, component]
-        turned = below(dice, parts)
-        children.options[member, turned] = random_option(problem, dice, turned)
+        turned = below(rng, parts)
+        children.options[member, turned] = random_option(problem, rng, turned)
 
 
 @kernel

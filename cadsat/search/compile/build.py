@@ -13,9 +13,9 @@ from cadsat.model.mass import M2_PER_MM2, MassProperties
 from cadsat.model.parts import spread_over
 from cadsat.model.satellite import Satellite
 from cadsat.model.space import Array, axis_index
-from cadsat.search.jit import Table
-from cadsat.search.options import SLACK_MM, mount_options, second_moments_kg_mm2
-from cadsat.search.zones import Obstacles
+from cadsat.search.compile.options import SLACK_MM, mount_options, second_moments_kg_mm2
+from cadsat.search.compile.zones import Obstacles
+from cadsat.search.kernel.jit import Table
 
 Indices = NDArray[np.int64]
 NO_AXIS = -1

@@ -5,11 +5,11 @@ With `gather` they also close up around the module's focus, which fills the hole
 
 from __future__ import annotations
 
-from cadsat.search.contact import spacing_mm
-from cadsat.search.jit import inline
-from cadsat.search.problem import Problem
-from cadsat.search.state import State
-from cadsat.search.trial import Trial, slide
+from cadsat.search.compile.build import Problem
+from cadsat.search.kernel.gaps import spacing_mm
+from cadsat.search.kernel.jit import inline
+from cadsat.search.kernel.state import State
+from cadsat.search.kernel.trial import Trial, slide
 
 
 @inline

@@ -18,14 +18,14 @@ from cadsat.storage import cache_folder
 Function = TypeVar("Function", bound=Callable[..., Any])
 Record = Any  # one row of a structured array; kernels read its fields as attributes
 Table = Any  # a structured array
-Dice = NDArray[np.uint64]  # the state of a random generator
+Random = NDArray[np.uint64]  # the state of a random generator
 
 # Kernels allocate nothing, so they can do without Numba's reference counts, which would
 # otherwise cost more than the arithmetic.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
 
 # Numba notices a change to a kernel's own file only, so the cache is keyed on all that feed them.
-_SOURCES = (path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+_SOURCES = (path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
 _COMPILED = b"".join(
     source for source in _SOURCES if re.search(rb"@kernel|@inline|= record|SLACK_MM =", source)
 )
@@ -50,30 +50,30 @@ def inline(function: Function) -> Function:
     return cast(Function, numba.njit(forceinline=True, **no_wrappers, **_OPTIONS)(function))
 
 
-def new_dice(*seed: int) -> Dice:
+def new_random(*seed: int) -> Random:
     return np.random.SeedSequence(seed).generate_state(1, np.uint64).astype(np.uint64)
 
 
 @inline
-def uniform(dice: Dice) -> float:
+def uniform(rng: Random) -> float:
     """From 0 up to 1, by SplitMix64."""
-    dice[0] += np.uint64(0x9E3779B97F4A7C15)
-    bits = dice[0]
+    rng[0] += np.uint64(0x9E3779B97F4A7C15)
+    bits = rng[0]
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return float(np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(11))) * 2.0**-53
 
 
 @inline
-def below(dice: Dice, count: int) -> int:
-    return int(uniform(dice) * count)
+def below(rng: Random, count: int) -> int:
+    return int(uniform(rng) * count)
 
 
 @inline
-def between(dice: Dice, low: float, high: float) -> float:
-    return low + (high - low) * uniform(dice)
+def between(rng: Random, low: float, high: float) -> float:
+    return low + (high - low) * uniform(rng)
 
 
 @inline
-def exponential(dice: Dice) -> float:
-    return -math.log(1.0 - uniform(dice))
+def exponential(rng: Random) -> float:
+    return -math.log(1.0 - uniform(rng))

@@ -7,26 +7,33 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cadsat.search.front import as_good_as, compromise, meets, objectives_of, questions, undominated
+from cadsat.search.anneal.rounds import Plan, Runner
 from cadsat.search.goal import Goal
-from cadsat.search.harvest import floors
-from cadsat.search.runner import Plan, Runner
-from cadsat.search.state import COM_OFFSET, MASS_DIFFERENCE, MOI, POI, Found
+from cadsat.search.kernel.archive import floors
+from cadsat.search.kernel.state import COM_OFFSET, MASS_DIFFERENCE, MOI, POI, Solution
+from cadsat.search.pareto.front import (
+    as_good_as,
+    compromise,
+    meets,
+    objectives_of,
+    questions,
+    undominated,
+)
 
 GOLDEN_RATIO = (5**0.5 - 1) / 2
 
 
-def toward(goal: Goal, runner: Runner, start: Found | None) -> Plan:
+def toward(goal: Goal, runner: Runner, start: Solution | None) -> Plan:
     """Three fresh runs for each that goes on from the best so far."""
 
-    def plan(_round: int) -> Iterator[tuple[Goal, Found | None]]:
+    def plan(_round: int) -> Iterator[tuple[Goal, Solution | None]]:
         best = goal.best(runner.layouts) or start or runner.nearest_miss
         return itertools.cycle([(goal, best), *[(goal, None)] * 3])
 
     return plan
 
 
-def along_the_front(runner: Runner, start: Found | None) -> Plan:
+def along_the_front(runner: Runner, start: Solution | None) -> Plan:
     """First each objective alone; then the least MOI under limits that people might set."""
     asked, smallest = runner.goal, floors(runner.problem)
     balance = [MASS_DIFFERENCE] if len(runner.problem.modules) > 1 else []
@@ -34,7 +41,7 @@ def along_the_front(runner: Runner, start: Found | None) -> Plan:
     # Steps of the golden ratio cover 0 to 1 more evenly than random draws do.
     draws = itertools.count(np.random.default_rng(runner.seed).random(), GOLDEN_RATIO)
 
-    def plan(round_: int) -> Iterator[tuple[Goal, Found | None]]:
+    def plan(round_: int) -> Iterator[tuple[Goal, Solution | None]]:
         if round_ <= 1:
             yield from ((goal, start) for goal in ends)
         front = undominated(runner.layouts, smallest)

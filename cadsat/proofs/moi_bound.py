@@ -16,12 +16,12 @@ import numpy as np
 
 from cadsat.model.mass import M2_PER_MM2
 from cadsat.model.space import Array, Vec3, vec3
+from cadsat.proofs.domains import PROOF_SLACK_MM, Domains
+from cadsat.proofs.relaxation import StackRelaxation
 from cadsat.search.clock import Clock
+from cadsat.search.compile.build import NO_AXIS, Problem
 from cadsat.search.goal import Goal
-from cadsat.search.problem import NO_AXIS, Problem
-from cadsat.search.reach import PROOF_SLACK_MM, Reach
-from cadsat.search.relaxation import StackRelaxation
-from cadsat.search.state import COM_OFFSET, MASS_DIFFERENCE
+from cadsat.search.kernel.state import COM_OFFSET, MASS_DIFFERENCE
 
 CLOSE_ENOUGH = 1e-3  # a share of MOI that is not worth more time
 SIGNS = np.array([*itertools.product((-1, 1), repeat=3)])  # of a box's corners
@@ -41,19 +41,21 @@ def has_moi_bound(problem: Problem) -> bool:
     return bool((problem.modules["axis"] != NO_AXIS).all())
 
 
-def least_moi(reach: Reach, goal: Goal, moments_kg_m2: Vec3, effort: float, clock: Clock) -> float:
+def least_moi(
+    domains: Domains, goal: Goal, moments_kg_m2: Vec3, effort: float, clock: Clock
+) -> float:
     """The bound in kg m². A good layout's `moments_kg_m2` make it tight; any keep it true."""
     incumbent = float(np.linalg.norm(moments_kg_m2))
     direction = np.divide(moments_kg_m2, incumbent)
     weights = direction.sum() - direction  # of x², y² and z²
-    relaxation = StackRelaxation(reach, weights, goal.limits[MASS_DIFFERENCE])
-    curvature = reach.problem.whole[0]["mass_kg"] * weights
+    relaxation = StackRelaxation(domains, weights, goal.limits[MASS_DIFFERENCE])
+    curvature = domains.problem.whole[0]["mass_kg"] * weights
     target = incumbent / M2_PER_MM2
-    middle, half = _centers_of_mass(reach, goal)
+    middle, half = _centers_of_mass(domains, goal)
     corners = {
         point: _Corner(0.0, relaxation.first_prices(point)) for point in _points(middle, half)
     }
-    boxes = [(_without_arms(reach.problem, weights), middle, half)]
+    boxes = [(_without_arms(domains.problem, weights), middle, half)]
     while clock.left_s and relaxation.work < effort and boxes[0][0] < target * (1 - CLOSE_ENOUGH):
         known, middle, half = heapq.heappop(boxes)
         points, sags = _points(middle, half), curvature * np.square(half)
@@ -112,13 +114,13 @@ def _least_inside(lowers: Array, sags: Array) -> tuple[float, Array]:
     return float(max(under_plane, lowers.min() - sags.sum())), where
 
 
-def _centers_of_mass(reach: Reach, goal: Goal) -> tuple[Vec3, Vec3]:
+def _centers_of_mass(domains: Domains, goal: Goal) -> tuple[Vec3, Vec3]:
     """Middle and half size of a box around every possible and allowed centre of mass.
 
     Its ends are whole millimetres, so that halving it again and again is exact.
     """
-    low, high = reach.center_of_mass_range_mm()
-    allowed = np.minimum(reach.problem.whole[0]["tolerance_mm"], goal.limits[COM_OFFSET])
+    low, high = domains.center_of_mass_range_mm()
+    allowed = np.minimum(domains.problem.whole[0]["tolerance_mm"], goal.limits[COM_OFFSET])
     low = np.floor(np.maximum(low, -allowed - PROOF_SLACK_MM))
     high = np.ceil(np.minimum(high, allowed + PROOF_SLACK_MM))
     return vec3((low + high) / 2), vec3((high - low) / 2)

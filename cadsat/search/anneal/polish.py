@@ -10,11 +10,11 @@ from scipy.optimize import minimize
 from cadsat.model.mass import M2_PER_MM2
 from cadsat.model.space import Array
 from cadsat.search.clock import Clock
-from cadsat.search.contact import gap_mm, zone_gap_mm
+from cadsat.search.compile.build import DISTANCE, Problem, record
 from cadsat.search.goal import Goal
-from cadsat.search.jit import Table, inline, kernel
-from cadsat.search.problem import DISTANCE, Problem, record
-from cadsat.search.state import (
+from cadsat.search.kernel.gaps import gap_mm, zone_gap_mm
+from cadsat.search.kernel.jit import Table, inline, kernel
+from cadsat.search.kernel.state import (
     BREACH_MM,
     COM_OFFSET,
     CROWDING,
@@ -22,7 +22,7 @@ from cadsat.search.state import (
     MOI,
     OVERLAP,
     POI,
-    Found,
+    Solution,
     State,
     center_of_mass_mm,
     distance_mm,
@@ -83,7 +83,7 @@ def _evaluate(
         position[axis] = middle
 
 
-def polish(problem: Problem, found: Found, goal: Goal, clock: Clock) -> Found:
+def polish(problem: Problem, found: Solution, goal: Goal, clock: Clock) -> Solution:
     """The nearest optimum. It can break a rule, so the caller checks."""
     state = state_at(problem, found.spots)
     options = problem.options[state.spots["option"]]
@@ -129,7 +129,7 @@ def polish(problem: Problem, found: Found, goal: Goal, clock: Clock) -> Found:
     return measured(problem, state.spots) if np.isfinite(result.x).all() else found
 
 
-def _goal_terms(problem: Problem, found: Found, goal: Goal) -> Iterator[Term]:
+def _goal_terms(problem: Problem, found: Solution, goal: Goal) -> Iterator[Term]:
     """The objective, then the limits. Norms are squared, since they have a kink at zero."""
     mass, length, inertia = problem.scale
     as_mm = {MOI: length / inertia, POI: length / inertia, COM_OFFSET: 1.0}

@@ -7,20 +7,20 @@ from typing import NamedTuple
 import numpy as np
 
 from cadsat.model.space import Array
-from cadsat.search.jit import Dice, Table, inline
-from cadsat.search.problem import Indices, Problem, record
-from cadsat.search.state import State
+from cadsat.search.compile.build import Indices, Problem, record
+from cadsat.search.kernel.jit import Random, Table, inline
+from cadsat.search.kernel.state import State
 
-COUNTS = record(moved=int, touched=int, wishes=int, axis=int, gather=int)
-WISH = record(component=int, option=int, position_mm=3)
+COUNTS = record(moved=int, touched=int, changes=int, axis=int, gather=int)
+CHANGE = record(component=int, option=int, position_mm=3)
 POOL = record(size=int, mass_kg=float, moment_kg_mm=float, low_mm=float, high_mm=float, at_mm=float)
 
 
 class Trial(NamedTuple):
     state: State
-    dice: Dice
+    rng: Random
     counts: Table  # one row: how much of each list is in use, and how to settle the modules
-    wishes: Table  # the components that the move takes, and where to
+    changes: Table  # the components that the move takes, and where to
     moved: Indices  # those, and the components that made way
     rank: Indices  # each component's place in `moved`, or -1
     touched: Indices  # the modules that changed
@@ -29,13 +29,13 @@ class Trial(NamedTuple):
     spacing_mm: Array  # scratch: one spacing per pair of members
 
 
-def new_trial(state: State, dice: Dice) -> Trial:
+def new_trial(state: State, rng: Random) -> Trial:
     count = len(state.spots)
     return Trial(
         State(*(array.copy() for array in state)),
-        dice,
+        rng,
         np.zeros(1, COUNTS),
-        np.zeros(count + 4, WISH),
+        np.zeros(count + 4, CHANGE),
         np.zeros(count, np.int64),
         np.full(count, -1, np.int64),
         np.zeros(len(state.bays), np.int64),
@@ -80,7 +80,7 @@ def forget_moves(trial: Trial) -> None:
     counts = trial.counts[0]
     for index in range(counts.moved):
         trial.rank[trial.moved[index]] = -1
-    counts.moved = counts.touched = counts.wishes = 0
+    counts.moved = counts.touched = counts.changes = 0
 
 
 @inline

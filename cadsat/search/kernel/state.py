@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 
 from cadsat.model.mass import M2_PER_MM2
 from cadsat.model.space import Array, Vec3
-from cadsat.search.contact import gap_mm, zone_gap_mm
-from cadsat.search.jit import Record, Table, inline, kernel
-from cadsat.search.options import PIN_SLACK_MM
-from cadsat.search.problem import APART, NO_AXIS, TOGETHER, Indices, Problem, record
+from cadsat.search.compile.build import APART, NO_AXIS, TOGETHER, Indices, Problem, record
+from cadsat.search.compile.options import PIN_SLACK_MM
+from cadsat.search.kernel.gaps import gap_mm, zone_gap_mm
+from cadsat.search.kernel.jit import Record, Table, inline, kernel
 
 # The first four are the objectives, in the order of `OBJECTIVE_KEYS`. The rest are breaches in mm.
 MASS_DIFFERENCE, MOI, POI, COM_OFFSET, OFF_CENTER, CROWDING, OVERLAP, LINKS = range(8)
@@ -36,7 +36,7 @@ class State(NamedTuple):
     sums: Table  # one row
 
 
-class Found(NamedTuple):
+class Solution(NamedTuple):
     """A layout outside the kernels."""
 
     spots: Table
@@ -53,9 +53,9 @@ def spots_at(options: ArrayLike, positions_mm: ArrayLike) -> Table:
     return spots
 
 
-def measured(problem: Problem, spots: Table) -> Found:
+def measured(problem: Problem, spots: Table) -> Solution:
     state = state_at(problem, spots)
-    return Found(state.spots, state.sums["measures"][0])
+    return Solution(state.spots, state.sums["measures"][0])
 
 
 def state_at(problem: Problem, spots: Table) -> State:

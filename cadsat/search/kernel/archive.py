@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cadsat.model.space import Array
-from cadsat.search.jit import Table, inline
-from cadsat.search.problem import Problem
-from cadsat.search.state import (
+from cadsat.search.compile.build import Problem
+from cadsat.search.kernel.jit import Table, inline
+from cadsat.search.kernel.state import (
     BREACH_MM,
     COM_OFFSET,
     MASS_DIFFERENCE,
@@ -23,7 +23,7 @@ from cadsat.search.state import (
     OBJECTIVES,
     POI,
     SPOT,
-    Found,
+    Solution,
     State,
     copy_spots,
 )
@@ -34,15 +34,15 @@ CELLS = math.prod(cells for _, _, cells in SCALES)
 MOST_ROWS, MOST_SPOTS = 12_000, 1_500_000
 
 
-class Harvest(NamedTuple):
+class Archive(NamedTuple):
     floors: Array  # per objective, where the first cell ends
     row_of_cell: Table  # 0 while a cell is empty; entry CELLS counts the rows in use
     measures: Array  # [row]
     spots: Table  # [row]
 
-    def found(self) -> list[Found]:
+    def found(self) -> list[Solution]:
         rows = range(1, self.row_of_cell[-1] + 1)
-        return [Found(self.spots[row], self.measures[row]) for row in rows]
+        return [Solution(self.spots[row], self.measures[row]) for row in rows]
 
 
 def floors(problem: Problem) -> Array:
@@ -52,9 +52,9 @@ def floors(problem: Problem) -> Array:
     return 10.0 ** np.floor(np.log10(small))
 
 
-def new_harvest(problem: Problem, *, wanted: bool) -> Harvest:
+def new_archive(problem: Problem, *, wanted: bool) -> Archive:
     rows = min(MOST_ROWS, MOST_SPOTS // len(problem.parts)) if wanted else 0
-    return Harvest(
+    return Archive(
         floors(problem),
         np.zeros(CELLS + 1, np.int64),
         np.zeros((rows + 1, MEASURES)),
@@ -63,23 +63,23 @@ def new_harvest(problem: Problem, *, wanted: bool) -> Harvest:
 
 
 @inline
-def offer(harvest: Harvest, state: State) -> None:
+def offer(archive: Archive, state: State) -> None:
     measures = state.sums[0].measures
-    if len(harvest.spots) == 1:
+    if len(archive.spots) == 1:
         return
     for k in range(OBJECTIVES, MEASURES):
         if measures[k] > BREACH_MM:
             return
     cell = 0
     for measure, per_decade, cells in SCALES:
-        decades = math.log10(max(1.0, measures[measure] / harvest.floors[measure]))
+        decades = math.log10(max(1.0, measures[measure] / archive.floors[measure]))
         cell = cell * cells + min(math.ceil(decades * per_decade), cells - 1)
-    row = harvest.row_of_cell[cell]
-    if row == 0 and harvest.row_of_cell[CELLS] + 1 < len(harvest.spots):
-        harvest.row_of_cell[CELLS] += 1
-        row = harvest.row_of_cell[cell] = harvest.row_of_cell[CELLS]
-    elif row == 0 or measures[MOI] >= harvest.measures[row, MOI]:
+    row = archive.row_of_cell[cell]
+    if row == 0 and archive.row_of_cell[CELLS] + 1 < len(archive.spots):
+        archive.row_of_cell[CELLS] += 1
+        row = archive.row_of_cell[cell] = archive.row_of_cell[CELLS]
+    elif row == 0 or measures[MOI] >= archive.measures[row, MOI]:
         return
     for k in range(MEASURES):
-        harvest.measures[row, k] = measures[k]
-    copy_spots(state.spots, harvest.spots[row])
+        archive.measures[row, k] = measures[k]
+    copy_spots(state.spots, archive.spots[row])

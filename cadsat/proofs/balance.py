@@ -11,12 +11,12 @@ from ortools.sat.python import cp_model
 
 from cadsat.model.satellite import Satellite
 from cadsat.model.space import Array
-from cadsat.search.assignment import AssignmentModel
+from cadsat.proofs.assignment import AssignmentModel
+from cadsat.proofs.domains import Domains
 from cadsat.search.clock import Clock
+from cadsat.search.compile.build import Indices
 from cadsat.search.goal import NEGLIGIBLE
-from cadsat.search.problem import Indices
-from cadsat.search.reach import Reach
-from cadsat.search.state import MASS_DIFFERENCE
+from cadsat.search.kernel.state import MASS_DIFFERENCE
 
 MOST_STEPS = 5e8  # in modules² times the largest load, so that squares add up within 64 bits
 
@@ -27,19 +27,19 @@ class Balance(NamedTuple):
 
 
 def least_mass_difference(
-    reach: Reach, incumbent_kg: float, effort: float, clock: Clock
+    domains: Domains, incumbent_kg: float, effort: float, clock: Clock
 ) -> Balance:
     """Search below `incumbent_kg` only: the narrow windows that it leaves make proofs quick."""
-    satellite = reach.satellite
+    satellite = domains.satellite
     count = len(satellite.modules)
     if incumbent_kg <= NEGLIGIBLE[MASS_DIFFERENCE]:
         return Balance(0.0, None)
     incumbent_kg = min(incumbent_kg, satellite.mass_kg / min(m.units for m in satellite.modules))
     shares, step_kg, error_kg = _whole_shares(satellite)
-    assignment = AssignmentModel(reach)
+    assignment = AssignmentModel(domains)
     model = assignment.model
     loads = []
-    for module, (low, high) in enumerate(_windows_kg(reach, incumbent_kg)):
+    for module, (low, high) in enumerate(_windows_kg(domains, incumbent_kg)):
         span = math.floor((low - error_kg) / step_kg), math.ceil((high + error_kg) / step_kg)
         loads.append(model.new_int_var(*span, ""))
         model.add(
@@ -84,13 +84,13 @@ def _whole_shares(satellite: Satellite) -> tuple[Any, float, float]:
     return shares, step_kg, float(np.abs(shares * step_kg - shares_kg).sum(axis=0).max())
 
 
-def _windows_kg(reach: Reach, incumbent_kg: float) -> Array:
+def _windows_kg(domains: Domains, incumbent_kg: float) -> Array:
     """Each module's least and most load in any assignment that beats the incumbent.
 
     The loads average to the even load when weighted by units, and Cauchy-Schwarz does the rest.
     """
-    units = reach.problem.modules["units"]
+    units = domains.problem.modules["units"]
     rows = np.eye(len(units)) - units / units.sum()
     half = np.linalg.norm(rows, axis=1) * math.sqrt(len(units)) * incumbent_kg
-    windows: Array = reach.problem.whole["even_load_kg"] + np.column_stack([-half, half])
+    windows: Array = domains.problem.whole["even_load_kg"] + np.column_stack([-half, half])
     return windows

@@ -9,17 +9,18 @@ import numpy as np
 from cadsat.model.errors import InputError
 from cadsat.model.layout import ObjectiveKey, Trace
 from cadsat.model.satellite import Satellite
-from cadsat.search import mode, reasons, tabu
+from cadsat.proofs import infeasibility
+from cadsat.proofs.domains import Domains
 from cadsat.search.clock import Clock
-from cadsat.search.front import choose
-from cadsat.search.harvest import floors
-from cadsat.search.jit import new_dice
-from cadsat.search.paper_settings import PaperSettings
-from cadsat.search.problem import Indices, Problem
-from cadsat.search.reach import Reach
+from cadsat.search.compile.build import Indices, Problem
+from cadsat.search.kernel.archive import floors
+from cadsat.search.kernel.jit import new_random
+from cadsat.search.kernel.state import Solution, measured, spots_at, state_at
+from cadsat.search.kernel.trial import new_trial
+from cadsat.search.paper import evolution, tabu
+from cadsat.search.paper.settings import PaperSettings
+from cadsat.search.pareto.front import choose
 from cadsat.search.request import Answer, Request
-from cadsat.search.state import Found, measured, spots_at, state_at
-from cadsat.search.trial import new_trial
 
 TRACE_POINTS = 100
 ADVICE = "The paper's method chooses the modules by mass alone: try --method joint."
@@ -29,14 +30,14 @@ def search(satellite: Satellite, problem: Problem, request: Request) -> Answer:
     if beyond := ", ".join(_beyond_the_paper(satellite, request)):
         raise InputError(f"--method paper cannot handle {beyond}. Use --method joint.")
     settings = request.paper or PaperSettings()
-    budget = tabu.budget_of(Reach(satellite), problem)
+    budget = tabu.budget_of(Domains(satellite), problem)
     brief = PaperSettings(iterations=1, generations=1)  # compiles outside the time limit
     place(problem, assign(budget, brief, 0, Clock())[0], brief, 0, Clock(), lambda _: None)
     clock, goal = Clock.after(request.time_limit_s), request.goal
     modules, assigning = assign(budget, settings, request.seed, clock.share(0.3))
     layouts, placing = place(problem, modules, settings, request.seed, clock, request.progress)
     if not (allowed := goal.allowed(layouts)):
-        raise reasons.explain(
+        raise infeasibility.explain(
             satellite, problem, goal, goal.nearest(problem, layouts), clock, ADVICE
         )
     chosen, front = choose(allowed, request.objective, floors(problem))
@@ -62,7 +63,7 @@ def assign(
     budget: tabu.Budget, settings: PaperSettings, seed: int, clock: Clock
 ) -> tuple[Indices, Trace]:
     """Each component's module."""
-    dice = new_dice(seed, 1)
+    rng = new_random(seed, 1)
     modules = tabu.random_assignment(budget, np.random.default_rng((seed, 1)))
     recent = np.full((settings.tenure, len(modules)), -1, np.int64)
     best, least = modules.copy(), tabu.judge(budget, modules)
@@ -70,7 +71,7 @@ def assign(
     with clock.heeding_interrupts():
         for iteration in range(settings.iterations):
             recent[iteration % settings.tenure] = modules
-            tabu.step(budget, modules, recent, settings.neighbours, dice)
+            tabu.step(budget, modules, recent, settings.neighbours, rng)
             if (score := tabu.judge(budget, modules)) < least:
                 best, least = modules.copy(), score
             if least[0] == 0:
@@ -87,31 +88,31 @@ def place(
     seed: int,
     clock: Clock,
     progress: Callable[[float], None],
-) -> tuple[list[Found], tuple[Trace, ...]]:
+) -> tuple[list[Solution], tuple[Trace, ...]]:
     """The last generation, valid or not."""
     held, numbers = problem.held_to(modules)
     size, rank = settings.population, np.arange(len(modules))
-    pool = mode.random_population(held, 2 * size, np.random.default_rng((seed, 2)))
-    trial = new_trial(state_at(held, spots_at(pool.options[0], 0.0)), new_dice(seed, 2))
+    pool = evolution.random_population(held, 2 * size, np.random.default_rng((seed, 2)))
+    trial = new_trial(state_at(held, spots_at(pool.options[0], 0.0)), new_random(seed, 2))
     children = pool.rows(slice(size, None))
-    mode.evaluate(held, trial, pool.rows(slice(size)), rank)
-    kept, leaders = mode.survivors(pool.scores[:size], size)
+    evolution.evaluate(held, trial, pool.rows(slice(size)), rank)
+    kept, leaders = evolution.survivors(pool.scores[:size], size)
     parents = pool.rows(kept)
     rows = []
     with clock.heeding_interrupts():
         for generation in range(1, settings.generations + 1):
-            mode.breed(
-                held, parents, children, leaders, settings.weight, settings.crossover, trial.dice
+            evolution.breed(
+                held, parents, children, leaders, settings.weight, settings.crossover, trial.rng
             )
-            mode.evaluate(held, trial, children, rank)
+            evolution.evaluate(held, trial, children, rank)
             for pooled, own in zip(pool, parents, strict=True):
                 pooled[:size] = own
-            kept, leaders = mode.survivors(pool.scores, size)
+            kept, leaders = evolution.survivors(pool.scores, size)
             parents = pool.rows(kept)
             ending = generation == settings.generations or not clock.left_s
             if ending or generation < 20 or generation % 10 == 0:
                 progress(max(generation / settings.generations, clock.spent))
-                if len(valid := parents.scores[parents.scores[:, 0] < mode.INVALID]):
+                if len(valid := parents.scores[parents.scores[:, 0] < evolution.INVALID]):
                     rows.append((generation * size, *valid.min(axis=0), *valid.mean(axis=0)))
             if ending:
                 break

@@ -11,7 +11,7 @@ import numpy as np
 from cadsat.model.parts import Component
 from cadsat.model.satellite import Satellite
 from cadsat.model.space import Array, Box, Vec3, axis_index, face_sign, vec3
-from cadsat.search.options import PIN_SLACK_MM, SLACK_MM, Option
+from cadsat.search.compile.options import PIN_SLACK_MM, SLACK_MM, Option
 
 ENDLESS_MM = 1e6
 

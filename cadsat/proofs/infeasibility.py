@@ -9,15 +9,15 @@ import numpy as np
 from cadsat.model.errors import NoLayoutError
 from cadsat.model.layout import OBJECTIVE_KEYS, OBJECTIVE_LABELS
 from cadsat.model.satellite import Satellite
+from cadsat.proofs.domains import PROOF_SLACK_MM, Capacity, Domains
+from cadsat.proofs.moi_bound import has_moi_bound, least_moi
 from cadsat.search.clock import Clock
-from cadsat.search.convert import moments_kg_m2, to_layout
+from cadsat.search.compile.build import Problem
+from cadsat.search.compile.convert import moments_kg_m2, to_layout
+from cadsat.search.compile.options import mount_options
+from cadsat.search.compile.zones import Obstacles
 from cadsat.search.goal import Goal
-from cadsat.search.moi_bound import has_moi_bound, least_moi
-from cadsat.search.options import mount_options
-from cadsat.search.problem import Problem
-from cadsat.search.reach import PROOF_SLACK_MM, Capacity, Reach
-from cadsat.search.state import COM_OFFSET, MASS_DIFFERENCE, MOI, Found
-from cadsat.search.zones import Obstacles
+from cadsat.search.kernel.state import COM_OFFSET, MASS_DIFFERENCE, MOI, Solution
 
 PROOF_EFFORT = 3.0  # in CP-SAT's own seconds
 MOI_EFFORT = 1e9  # in cells of the relaxation
@@ -29,7 +29,7 @@ def _impossible(reasons: list[str]) -> NoLayoutError:
     return NoLayoutError(f"A valid layout is impossible:{lines}", impossible=True)
 
 
-def refuse_the_hopeless(satellite: Satellite, problem: Problem) -> None:
+def check_searchable(satellite: Satellite, problem: Problem) -> None:
     """Raise `NoLayoutError` where there is nothing to search."""
     most_kg = satellite.rules.max_mass_kg
     if most_kg is not None and satellite.mass_kg > most_kg + 1e-6:
@@ -45,15 +45,15 @@ def refuse_the_hopeless(satellite: Satellite, problem: Problem) -> None:
             for index in shut_out
             for part in [satellite.components[index]]
         ]
-        if not Reach(satellite).possible.any(axis=1).all():
+        if not Domains(satellite).possible.any(axis=1).all():
             raise _impossible(reasons)
         caveat = "The search keeps clear of boxes around CAD models, so this is no proof."
         raise NoLayoutError("\n  - ".join(["No valid layout was found:", *reasons, caveat]))
 
 
-def refuse_the_plainly_impossible(satellite: Satellite, goal: Goal, clock: Clock) -> None:
+def check_possible(satellite: Satellite, goal: Goal, clock: Clock) -> None:
     """Raise `NoLayoutError` if a proof is quick to find, and so spare the user the search."""
-    if proofs := prove_impossible(Reach(satellite), goal, PROOF_EFFORT / 10, clock):
+    if proofs := prove_impossible(Domains(satellite), goal, PROOF_EFFORT / 10, clock):
         raise _impossible(proofs)
 
 
@@ -61,17 +61,17 @@ def explain(
     satellite: Satellite,
     problem: Problem,
     goal: Goal,
-    miss: Found | None,
+    miss: Solution | None,
     clock: Clock,
     advice: str,
 ) -> NoLayoutError:
     """The error for a search that ended empty-handed, after a last try at a proof."""
-    reach, overtime = Reach(satellite), clock.overtime(OVERTIME_S)
+    domains, overtime = Domains(satellite), clock.overtime(OVERTIME_S)
     with clock.heeding_interrupts():
-        if proofs := prove_impossible(reach, goal, PROOF_EFFORT, overtime):
+        if proofs := prove_impossible(domains, goal, PROOF_EFFORT, overtime):
             return _impossible(proofs)
         if miss and miss.measures[MOI] > goal.most[MOI] and has_moi_bound(problem):
-            lower = least_moi(reach, goal, moments_kg_m2(problem, miss), MOI_EFFORT, overtime)
+            lower = least_moi(domains, goal, moments_kg_m2(problem, miss), MOI_EFFORT, overtime)
             if lower > goal.most[MOI]:
                 return _impossible(
                     [f"MOI is at least {lower:.6g} kg m²; the limit is {goal.limits[MOI]:g}."]
@@ -88,25 +88,27 @@ def explain(
     return NoLayoutError("\n  - ".join(lines), nearest_miss=nearest)
 
 
-def prove_impossible(reach: Reach, goal: Goal, effort: float, clock: Clock) -> list[str]:
+def prove_impossible(domains: Domains, goal: Goal, effort: float, clock: Clock) -> list[str]:
     """Reasons that each rule out every layout; none if there is no proof."""
-    shortfalls = next(filter(None, ([*_overfull(reach, kind)] for kind in reach.capacities())), [])
-    reasons = [*shortfalls, *_contradictions(reach.satellite), *_off_center(reach, goal)]
-    return reasons or [*_conflicts(reach, goal, effort, clock)]
+    shortfalls = next(
+        filter(None, ([*_overfull(domains, kind)] for kind in domains.capacities())), []
+    )
+    reasons = [*shortfalls, *_contradictions(domains.satellite), *_off_center(domains, goal)]
+    return reasons or [*_conflicts(domains, goal, effort, clock)]
 
 
-def _overfull(reach: Reach, capacity: Capacity) -> Iterator[str]:
+def _overfull(domains: Domains, capacity: Capacity) -> Iterator[str]:
     """Sets of modules that the components with nowhere else to go cannot all fit in."""
-    needs = np.where(reach.possible, capacity.need, np.inf).min(axis=1)
-    groups = np.unique([*reach.possible, reach.possible.any(axis=0)], axis=0)
+    needs = np.where(domains.possible, capacity.need, np.inf).min(axis=1)
+    groups = np.unique([*domains.possible, domains.possible.any(axis=0)], axis=0)
     blamed = np.zeros(len(capacity.room), bool)
     for group in sorted(groups, key=np.count_nonzero):
-        held = ~reach.possible[:, ~group].any(axis=1)
+        held = ~domains.possible[:, ~group].any(axis=1)
         need, room = needs[held].sum(), capacity.room[group].sum()
         if need > room + PROOF_SLACK_MM * len(needs) and not blamed[group].any():
             blamed |= group
-            modules = [module.name for module in np.array(reach.satellite.modules)[group]]
-            components, unit = np.array([*reach.index])[held].tolist(), capacity.unit
+            modules = [module.name for module in np.array(domains.satellite.modules)[group]]
+            components, unit = np.array([*domains.index])[held].tolist(), capacity.unit
             yield (
                 f"{_listed(modules)}: over the {capacity.name} limit by {need - room:.4g} {unit}. "
                 f"{_listed(components)} can go nowhere else: that needs {need:.5g} {unit}, "
@@ -129,10 +131,10 @@ def _contradictions(satellite: Satellite) -> Iterator[str]:
             )
 
 
-def _off_center(reach: Reach, goal: Goal) -> Iterator[str]:
-    low, high = reach.center_of_mass_range_mm()
+def _off_center(domains: Domains, goal: Goal) -> Iterator[str]:
+    low, high = domains.center_of_mass_range_mm()
     nearest_mm = np.maximum(0, np.maximum(low, -high))
-    tolerances = reach.problem.whole[0]["tolerance_mm"]
+    tolerances = domains.problem.whole[0]["tolerance_mm"]
     for axis, offset, tolerance in zip("xyz", nearest_mm, tolerances, strict=True):
         if offset > tolerance + PROOF_SLACK_MM:
             yield (
@@ -144,18 +146,18 @@ def _off_center(reach: Reach, goal: Goal) -> Iterator[str]:
         yield f"The centre-of-mass offset is at least {offset:.4g} mm; the limit is {limit:g}."
 
 
-def _conflicts(reach: Reach, goal: Goal, effort: float, clock: Clock) -> Iterator[str]:
-    from cadsat.search.assignment import conflicting_rules  # OR-Tools is slow to import
-    from cadsat.search.balance import least_mass_difference
+def _conflicts(domains: Domains, goal: Goal, effort: float, clock: Clock) -> Iterator[str]:
+    from cadsat.proofs.assignment import conflicting_rules  # OR-Tools is slow to import
+    from cadsat.proofs.balance import least_mass_difference
 
-    if rules := conflicting_rules(reach, effort, clock):
+    if rules := conflicting_rules(domains, effort, clock):
         yield (
             "These rules conflict, given the modules that each component fits in and may use: "
             + "; ".join(rules)
             + "."
         )
     elif np.isfinite(limit_kg := goal.limits[MASS_DIFFERENCE]):
-        balance = least_mass_difference(reach, limit_kg + 1e-6, effort, clock)
+        balance = least_mass_difference(domains, limit_kg + 1e-6, effort, clock)
         if balance.lower_kg > goal.most[MASS_DIFFERENCE]:
             yield f"No assignment has a mass difference of {limit_kg:g} kg or less."
 

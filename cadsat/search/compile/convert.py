@@ -8,12 +8,12 @@ from cadsat.model.layout import Layout, Objectives, Placement
 from cadsat.model.mass import M2_PER_MM2
 from cadsat.model.satellite import Satellite
 from cadsat.model.space import Vec3, rotation_matrix, vec3
-from cadsat.search.options import second_moments_kg_mm2
-from cadsat.search.problem import Problem
-from cadsat.search.state import OBJECTIVES, Found, measured, spots_at, state_at
+from cadsat.search.compile.build import Problem
+from cadsat.search.compile.options import second_moments_kg_mm2
+from cadsat.search.kernel.state import OBJECTIVES, Solution, measured, spots_at, state_at
 
 
-def to_layout(satellite: Satellite, problem: Problem, found: Found) -> Layout:
+def to_layout(satellite: Satellite, problem: Problem, found: Solution) -> Layout:
     rotations = problem.options["rotation_deg"][found.spots["option"]]
     positions = np.round(found.spots["position_mm"] + problem.whole[0]["origin_mm"], 9)
     rows = zip(satellite.components, found.spots["module"], positions, rotations, strict=True)
@@ -24,7 +24,7 @@ def to_layout(satellite: Satellite, problem: Problem, found: Found) -> Layout:
     return Layout(placements, objectives=Objectives(*found.measures[:OBJECTIVES].tolist()))
 
 
-def from_layout(satellite: Satellite, problem: Problem, layout: Layout) -> Found:
+def from_layout(satellite: Satellite, problem: Problem, layout: Layout) -> Solution:
     """The nearest thing to an earlier layout that the search can hold. It need not be valid.
 
     The project may have changed since: a new component starts anywhere, and an old one is left out.
@@ -51,7 +51,7 @@ def from_layout(satellite: Satellite, problem: Problem, layout: Layout) -> Found
     return measured(problem, spots)
 
 
-def moments_kg_m2(problem: Problem, found: Found) -> Vec3:
+def moments_kg_m2(problem: Problem, found: Solution) -> Vec3:
     """Ixx, Iyy and Izz."""
     sums = state_at(problem, found.spots).sums[0]
     spread = sums["second_kg_mm2"][:3] - sums["first_kg_mm"] ** 2 / problem.whole[0]["mass_kg"]

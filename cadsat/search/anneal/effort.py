@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cadsat.search.moves import CROWD
-from cadsat.search.problem import NO_AXIS, Problem
+from cadsat.search.compile.build import NO_AXIS, Problem
+from cadsat.search.kernel.moves import CROWD
 
 MOST_WORK = 80e6  # in steps of a stack, which take about half a microsecond
 

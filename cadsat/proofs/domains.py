@@ -10,8 +10,8 @@ import numpy as np
 
 from cadsat.model.satellite import Satellite
 from cadsat.model.space import Array
-from cadsat.search.options import leaves_axis
-from cadsat.search.problem import NO_AXIS, build_problem
+from cadsat.search.compile.build import NO_AXIS, build_problem
+from cadsat.search.compile.options import leaves_axis
 
 PROOF_SLACK_MM = 2e-3  # a proof needs a breach that the verifier would not forgive
 
@@ -25,7 +25,7 @@ class Capacity(NamedTuple):
     room: Array  # [module]; infinite where it does not apply
 
 
-class Reach:
+class Domains:
     """Arrays are [component, module], with a last axis for x, y, z where there is one."""
 
     def __init__(self, satellite: Satellite) -> None:

@@ -8,26 +8,26 @@ from typing import NamedTuple
 import numpy as np
 
 from cadsat.model.space import Array
+from cadsat.search.anneal.polish import polish
 from cadsat.search.clock import Clock
-from cadsat.search.front import undominated
+from cadsat.search.compile.build import Problem
 from cadsat.search.goal import Goal, unit_prices
-from cadsat.search.harvest import floors, new_harvest
-from cadsat.search.jit import Table, new_dice
-from cadsat.search.polish import polish
-from cadsat.search.problem import Problem
-from cadsat.search.state import (
+from cadsat.search.kernel.archive import floors, new_archive
+from cadsat.search.kernel.jit import Table, new_random
+from cadsat.search.kernel.metropolis import AIM, walk
+from cadsat.search.kernel.state import (
     COM_OFFSET,
     MEASURES,
     MOI,
     POI,
-    Found,
+    Solution,
     measured,
     refresh,
     spots_at,
     state_at,
 )
-from cadsat.search.trial import new_trial
-from cadsat.search.walk import AIM, walk
+from cadsat.search.kernel.trial import new_trial
+from cadsat.search.pareto.front import undominated
 
 LONGEST_WALK = 20_000  # steps between two looks at the clock
 OFTEN_OVER = 0.7  # the share of steps over a limit at which its price goes up
@@ -53,12 +53,12 @@ class Run(NamedTuple):
     steps: int
     seed: tuple[int, ...]
     start: Table | None = None  # spots to improve on, without melting them
-    harvest: bool = False
+    archive: bool = False
 
 
 class Outcome(NamedTuple):
-    found: list[Found]  # the run's own results, valid or not
-    harvest: list[Found]
+    found: list[Solution]  # the run's own results, valid or not
+    archive: list[Solution]
     milestones: list[tuple[int, Array]]  # steps and measures, each time that its best improved
     steps: int
 
@@ -88,20 +88,20 @@ def anneal(problem: Problem, run: Run, clock: Clock) -> Outcome:
         if (ends[0].spots["option"] == ends[1].spots["option"]).all():
             ends.pop()
     polished = [polish(problem, end, run.goal, clock) for end in ends]
-    kept = undominated(walker.harvest.found(), floors(problem))
-    harvest = [Found(*map(np.copy, found)) for found in kept]  # frees the rest
-    return Outcome(polished + ends, harvest, walker.milestones, walker.steps)
+    kept = undominated(walker.archive.found(), floors(problem))
+    archive = [Solution(*map(np.copy, found)) for found in kept]  # frees the rest
+    return Outcome(polished + ends, archive, walker.milestones, walker.steps)
 
 
 class _Walker:
     def __init__(self, problem: Problem, run: Run, random: np.random.Generator) -> None:
         self.problem, self.run, self.steps = problem, run, 0
         self.milestones: list[tuple[int, Array]] = []
-        self.dice = new_dice(*run.seed)
+        self.rng = new_random(*run.seed)
         self.longest_reach_mm = 2 * problem.scale.length_mm
         self.state = state_at(problem, spots_at(*problem.scattered(random)))
         self.best = self.state.spots.copy()
-        self.harvest = new_harvest(problem, wanted=run.harvest)
+        self.archive = new_archive(problem, wanted=run.archive)
         self.aim = np.zeros(1, AIM)
         aim, objective = self.aim[0], run.goal.objective
         aim["best"], aim["prices"] = math.inf, unit_prices(problem)
@@ -129,14 +129,14 @@ class _Walker:
         if not clock.left_s:
             return 0
         refresh(self.problem, self.state)  # running sums drift
-        trial = new_trial(self.state, self.dice)
+        trial = new_trial(self.state, self.rng)
         reach_mm = self.longest_reach_mm * math.sqrt(temperature)
         done = 0
         while done < steps and not (done and clock.spent > 0.9):
             # Bursts that grow with the run keep a short time limit however slow a step is.
             longest = 200 + (self.steps + done) // 50 if clock.limited else steps
             burst = min(steps - done, longest, LONGEST_WALK)
-            shared = (self.problem, self.state, trial, self.aim, self.best, self.harvest)
+            shared = (self.problem, self.state, trial, self.aim, self.best, self.archive)
             walk(*shared, temperature, reach_mm, burst)
             done += burst
         return done

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cadsat.model.space import Array
+from cadsat.search.compile.build import Indices
 from cadsat.search.goal import Goal
-from cadsat.search.jit import kernel
-from cadsat.search.problem import Indices
-from cadsat.search.state import COM_OFFSET, MASS_DIFFERENCE, MOI, OBJECTIVES, POI, Found
+from cadsat.search.kernel.jit import kernel
+from cadsat.search.kernel.state import COM_OFFSET, MASS_DIFFERENCE, MOI, OBJECTIVES, POI, Solution
 
 FRONT_SIZE = 100
 SPREAD_SIZE = 8  # places kept for filling the widest gaps
@@ -20,7 +20,7 @@ MOST_REGRET = 0.05
 LEEWAY = (1e-9, 2e-7, 1e-9, 0.03)  # per objective, a gain too small to earn a place
 
 
-def objectives_of(layouts: Sequence[Found], floors: Array) -> Array:
+def objectives_of(layouts: Sequence[Solution], floors: Array) -> Array:
     """One row per layout, with values under the floors counted as equal."""
     measures = np.array([found.measures[:OBJECTIVES] for found in layouts]).reshape(-1, OBJECTIVES)
     floored: Array = np.maximum(measures, floors)
@@ -44,7 +44,7 @@ def _sift(values: Array, order: Indices) -> int:
     return kept
 
 
-def undominated(layouts: Sequence[Found], floors: Array) -> list[Found]:
+def undominated(layouts: Sequence[Solution], floors: Array) -> list[Solution]:
     """The layouts that no other beats in every objective, without repeats, by rising MOI."""
     values = objectives_of(layouts, floors)
     exact = objectives_of(layouts, np.zeros(OBJECTIVES))
@@ -83,8 +83,8 @@ def meets(values: Array, limits: Array) -> NDArray[np.bool_]:
 
 
 def choose(
-    layouts: Sequence[Found], minimize: int | None, floors: Array
-) -> tuple[Found, list[Found]]:
+    layouts: Sequence[Solution], minimize: int | None, floors: Array
+) -> tuple[Solution, list[Solution]]:
     """The best of some valid layouts, or else their compromise; and the front around it."""
     if minimize is None:
         front = _thinned(undominated(layouts, floors), floors)
@@ -94,7 +94,7 @@ def choose(
     return best, front_with(best, _thinned(undominated(no_better, floors), floors), floors)
 
 
-def front_with(chosen: Found, front: Sequence[Found], floors: Array) -> list[Found]:
+def front_with(chosen: Solution, front: Sequence[Solution], floors: Array) -> list[Solution]:
     """The front with `chosen` in it, in place of any that it beats or that differ by a hair."""
     values, own = objectives_of(front, floors), objectives_of([chosen], floors)
     distinct = (values < own * (1 - 1e-9)).any(axis=1) & (values > own * (1 + 1e-9)).any(axis=1)
@@ -102,7 +102,7 @@ def front_with(chosen: Found, front: Sequence[Found], floors: Array) -> list[Fou
     return sorted([chosen, *others], key=lambda found: found.measures[MOI])
 
 
-def _thinned(layouts: Sequence[Found], floors: Array) -> list[Found]:
+def _thinned(layouts: Sequence[Solution], floors: Array) -> list[Solution]:
     """Fewer than `FRONT_SIZE` of a front: the best in each objective, and a good spread."""
     if len(layouts) < FRONT_SIZE:
         return list(layouts)
@@ -143,14 +143,14 @@ def _fill_gaps(values: Array, rows: Indices, chosen: set[int], size: int) -> Non
         gaps = np.minimum(gaps, np.linalg.norm(points[rows] - points[farthest], axis=1))
 
 
-def as_good_as(found: Found, asked: Goal, floors: Array) -> Goal:
+def as_good_as(found: Solution, asked: Goal, floors: Array) -> Goal:
     """The least MOI at no loss in the other objectives."""
     limits = objectives_of([found], floors)[0] * (1 + 1e-9)
     limits[MOI] = np.inf
     return Goal(MOI, tuple(np.minimum(limits, asked.limits)))
 
 
-def compromise(layouts: Sequence[Found], floors: Array) -> Found:
+def compromise(layouts: Sequence[Solution], floors: Array) -> Solution:
     return layouts[_nearest_to_ideal(objectives_of(layouts, floors), floors)]
 
 

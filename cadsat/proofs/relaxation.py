@@ -11,9 +11,9 @@ import math
 import numpy as np
 
 from cadsat.model.space import Array, Vec3
-from cadsat.search.jit import Record, Table, inline, kernel
-from cadsat.search.problem import Indices, record
-from cadsat.search.reach import PROOF_SLACK_MM, Reach
+from cadsat.proofs.domains import PROOF_SLACK_MM, Domains
+from cadsat.search.compile.build import Indices, record
+from cadsat.search.kernel.jit import Record, Table, inline, kernel
 
 CELLS_PER_COMPONENT = 70  # along a typical one; the bound loses about half a percent to them
 MOST_CELLS = 200_000  # over all pieces; large satellites get coarser cells
@@ -98,8 +98,8 @@ def _fill_stacks(
 class StackRelaxation:
     """Prices are one vector: per component, then per module for occupancy, then for its load."""
 
-    def __init__(self, reach: Reach, weights: Array, most_difference_kg: float) -> None:
-        problem = self.problem = reach.problem
+    def __init__(self, domains: Domains, weights: Array, most_difference_kg: float) -> None:
+        problem = self.problem = domains.problem
         self.weights, self.work = weights, 0.0
         self.load_radius_kg = most_difference_kg * math.sqrt(len(problem.modules))
         kept = self._distinct_options()
@@ -122,7 +122,7 @@ class StackRelaxation:
         for key, end in (("first_cell", "low_mm"), ("last_cell", "high_mm")):
             pieces[key] = np.maximum(0, (options[end][along] - half - floor + 1e-9) // cell)
         pieces["cells"] = (self.height_mm + problem.whole[0]["clearance_mm"]) // cell
-        pieces["cells"] *= reach.in_line[self.owner, self.module]
+        pieces["cells"] *= domains.in_line[self.owner, self.module]
         pieces["offset_mm"] = floor + half + options["center_of_mass_mm"][along]
         pieces["low_mm"], pieces["high_mm"] = self.low_mm[along], self.high_mm[along]
         pieces["stiffness"] = self.mass_kg * weights[modules["axis"]]

@@ -1,0 +1,1 @@
+"""Simulated annealing: one run, its polish, and rounds of runs."""

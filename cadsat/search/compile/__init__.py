@@ -1,0 +1,1 @@
+"""From a satellite to the kernels' arrays, and back."""

@@ -1,0 +1,1 @@
+"""The compiled inner loops: state, gaps, moves, repair and archive."""

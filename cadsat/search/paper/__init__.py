@@ -1,0 +1,1 @@
+"""The paper's method: tabu search, then multi-objective differential evolution."""

@@ -1,0 +1,1 @@
+"""Dominance, and the choice of one layout from a front."""
