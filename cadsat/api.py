@@ -14,8 +14,8 @@ from cadsat.files.project import read_project
 from cadsat.model.errors import InputError
 from cadsat.model.layout import Layout
 from cadsat.model.satellite import Satellite
-from cadsat.model.validation import validate
 from cadsat.model.verification import Verification
+from cadsat.validation import validate
 
 if TYPE_CHECKING:
     from cadsat.verifier.comparison import Comparison

@@ -17,9 +17,9 @@ from cadsat.files.layout import write_front, write_layout
 from cadsat.model.errors import DisagreementError, InputError
 from cadsat.model.layout import OBJECTIVE_KEYS, Layout
 from cadsat.model.satellite import Satellite
-from cadsat.model.validation import validate
 from cadsat.model.verification import Verification
 from cadsat.storage import staged
+from cadsat.validation import validate
 
 if TYPE_CHECKING:
     from cadsat.search.paper.settings import PaperSettings

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal
@@ -9,13 +10,15 @@ from typing import Literal
 import numpy as np
 
 from cadsat.cad.geometry import Boxes, Cylinder, Geometry, HollowBox
+from cadsat.cad.hardware import Machined
 from cadsat.cad.model_geometry import ModelGeometry
+from cadsat.model.hardware import Hardware
 from cadsat.model.layout import Layout
 from cadsat.model.parts import Component, Fixed, Module
 from cadsat.model.satellite import Satellite
 from cadsat.model.space import ZERO, Array, Box, Vec3, rotation_matrix, vec3
 
-Kind = Literal["module", "fixed", "component"]
+Kind = Literal["module", "fixed", "component", "hardware"]
 
 
 def _rgb(code: str) -> Vec3:
@@ -24,6 +27,7 @@ def _rgb(code: str) -> Vec3:
 
 MODULE_COLOR = _rgb("b4bfcc")
 FIXED_COLOR = _rgb("7f8a99")
+HARDWARE_COLOR = _rgb("c9cdd3")
 # Neighbours differ in hue and lightness. Pure red is left for marking faults.
 PALETTE = tuple(
     _rgb(code)
@@ -58,8 +62,10 @@ class Body:
         return matrix
 
 
-def build(satellite: Satellite, layout: Layout) -> tuple[Body, ...]:
-    """Modules, fixed items, then the components that the layout places, in the project's order.
+def build(
+    satellite: Satellite, layout: Layout, hardware: Iterable[Hardware] = ()
+) -> tuple[Body, ...]:
+    """Modules, fixed items, the components that the layout places, then the hardware.
 
     A module without walls has no solid and no meshes; `geometry.size_mm` still gives its box.
     """
@@ -77,6 +83,9 @@ def build(satellite: Satellite, layout: Layout) -> tuple[Body, ...]:
             rotation, color = rotation_matrix(at.rotation_deg), PALETTE[index % len(PALETTE)]
             geometry = geometry_of(component)
             bodies.append(Body(at.name, "component", at.position_mm, rotation, color, geometry))
+    for piece in hardware:
+        geometry, center_mm = _shared(Machined.of(piece)), piece.box.center_mm
+        bodies.append(Body(piece.name, "hardware", center_mm, np.eye(3), HARDWARE_COLOR, geometry))
     return tuple(bodies)
 
 

@@ -16,6 +16,8 @@ from cadsat.storage import cache_folder, staged
 
 Arrays = dict[str, Any]
 
+_MEASURING = ("read_step", "read_stl", "step_file", "survey", "mesh", "lightening", "covering")
+
 
 def cached(key: object, compute: Callable[[], Arrays]) -> Arrays:
     """What `compute` gave for a key with this `repr`, now or in an earlier run."""
@@ -39,5 +41,5 @@ def load(path: Path) -> Arrays:
 @cache
 def _code_version() -> bytes:
     """Changes whenever the code that measures does, so that no entry outlives it."""
-    sources = sorted(Path(__file__).parent.glob("*.py"))
+    sources = (Path(__file__).with_name(f"{name}.py") for name in _MEASURING)
     return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).digest()

@@ -59,7 +59,7 @@ class Geometry(ABC):
         return (None,) * len(self.light_meshes)
 
 
-class _Primitive(Geometry):
+class Primitive(Geometry):
     @cached_property
     def meshes(self) -> tuple[Trimesh, ...]:
         return self._tessellated(FINE_SIDES)
@@ -79,7 +79,7 @@ class _Primitive(Geometry):
 
 
 @dataclass(frozen=True)
-class Boxes(_Primitive):
+class Boxes(Primitive):
     """Solid boxes that do not overlap."""
 
     boxes: tuple[Box, ...]
@@ -97,7 +97,7 @@ class Boxes(_Primitive):
 
 
 @dataclass(frozen=True)
-class Cylinder(_Primitive):
+class Cylinder(Primitive):
     diameter_mm: float
     height_mm: float
 
@@ -114,7 +114,7 @@ class Cylinder(_Primitive):
 
 
 @dataclass(frozen=True)
-class HollowBox(_Primitive):
+class HollowBox(Primitive):
     """The outside minus the cavity: a closed box, a tube, two plates or, with no wall, nothing."""
 
     outside: Box

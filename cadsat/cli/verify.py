@@ -47,7 +47,7 @@ def _document(verification: Verification) -> dict[str, object]:
     return {
         "valid": verification.valid,
         "findings": [asdict(finding) for finding in verification.findings],
-        "objectives": asdict(verification.objectives),
+        "objectives": verification.objectives.as_dict(),
         "mass_properties": mass_properties.document(verification),
         "margins": [asdict(each) | {"margin": each.margin} for each in verification.margins],
         "loads": [asdict(load) for load in verification.loads],

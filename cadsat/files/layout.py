@@ -24,6 +24,7 @@ from cadsat.model.layout import (
 from cadsat.model.space import ZERO, Vec3
 from cadsat.model.validation import MAX_LENGTH_MM
 from cadsat.storage import write_text
+from cadsat.terms import objectives
 
 MAX_LAYOUT_MB = 100
 _DECIMALS = 9
@@ -67,8 +68,10 @@ def layout_document(layout: Layout) -> dict[str, Any]:
         }
         for placement in layout.placements
     ]
+    if layout.decks:
+        document["decks"] = [{"module": module, "z_mm": z_mm} for module, z_mm in layout.decks]
     if layout.objectives:
-        document["objectives"] = asdict(layout.objectives)
+        document["objectives"] = layout.objectives.as_dict()
     if layout.bound:
         document["bound"] = {**asdict(layout.bound), "proven": bool(layout.bound.proven)}
     if search := layout.search:
@@ -122,33 +125,39 @@ def _read_json(path: Path) -> Section:
 def _layout(document: Section) -> Layout:
     if "format" in document:
         document.check_format()
-    document.allow("format", "placements", "objectives", "bound", "search").get("placements")
-    recorded = document.section("objectives", "objectives").allow(*OBJECTIVE_KEYS)
+    document.allow("format", "placements", "decks", "objectives", "bound", "search").get(
+        "placements"
+    )
+    recorded = document.section("objectives", "objectives").allow(*objectives())
     values = {key: recorded.number(key) for key in recorded.values}
     return Layout(
         tuple(map(read_placement, document.sections("placements", "placement"))),
-        objectives=Objectives(**values) if len(values) == len(OBJECTIVE_KEYS) else None,
+        objectives=Objectives.of(values) if values.keys() >= {*OBJECTIVE_KEYS} else None,
+        decks=tuple(map(_deck, document.sections("decks", "deck"))),
         bound=_bound(document.section("bound", "bound")) if "bound" in document else None,
         search=_search(document.section("search", "search")) if "search" in document else None,
     )
 
 
+def _deck(entry: Section) -> tuple[str, float]:
+    return entry.allow("module", "z_mm").text("module"), entry.number("z_mm")
+
+
 def _bound(entry: Section) -> Bound:
     entry.allow("objective", "lower", "proven")
-    objective = entry.choice("objective", OBJECTIVE_KEYS)
+    objective = entry.choice("objective", objectives())
     return Bound(objective, entry.number("lower"), entry.flag("proven", False))
 
 
 def _search(entry: Section) -> SearchRecord:
     entry.allow("version", "method", "seed", "minimize", "limits", "history")
-    limits = entry.section("limits", "limits").allow(*OBJECTIVE_KEYS)
-    keys = {str(key): key for key in OBJECTIVE_KEYS}
+    limits = entry.section("limits", "limits").allow(*objectives())
     return SearchRecord(
         version=entry.text("version"),
         method=entry.text("method"),
         seed=entry.integer("seed"),
-        minimize=entry.choice("minimize", OBJECTIVE_KEYS) if "minimize" in entry else None,
-        limits=tuple((keys[key], limits.number(key)) for key in limits.values),
+        minimize=entry.choice("minimize", objectives()) if "minimize" in entry else None,
+        limits=tuple((key, limits.number(key)) for key in limits.values),
         history=tuple(map(_trace, entry.sections("history", "history"))),
     )
 
@@ -159,5 +168,5 @@ def _trace(entry: Section) -> Trace:
     best, mean = entry.numbers("best"), entry.numbers("mean", ())
     if len(best) != len(evaluations) or len(mean) not in (0, len(best)):
         raise entry.error("evaluations, best and mean must be of one length.")
-    objective = entry.choice("objective", OBJECTIVE_KEYS)
+    objective = entry.choice("objective", objectives())
     return Trace(entry.text("stage"), objective, evaluations, best, mean)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal, get_args
 
@@ -35,17 +36,31 @@ class Objectives:
     moi_kg_m2: float
     poi_kg_m2: float
     com_offset_mm: float
+    others: tuple[tuple[str, float], ...] = ()  # of the terms that only some projects have
 
-    def __getitem__(self, key: ObjectiveKey) -> float:
-        value: float = getattr(self, key)
-        return value
+    @classmethod
+    def of(cls, values: Mapping[str, float]) -> Objectives:
+        others = sorted((key, values[key]) for key in values if key not in OBJECTIVE_KEYS)
+        return cls(**{key: values[key] for key in OBJECTIVE_KEYS}, others=tuple(others))
+
+    def as_dict(self) -> dict[str, float]:
+        return {key: getattr(self, key) for key in OBJECTIVE_KEYS} | dict(self.others)
+
+    def __getitem__(self, key: str) -> float:
+        return self.as_dict()[key]
+
+    def __getattr__(self, key: str) -> float:
+        for other, value in self.__dict__.get("others", ()):
+            if other == key:
+                return float(value)
+        raise AttributeError(key)
 
 
 @dataclass(frozen=True)
 class Bound:
     """No valid layout within the limits is below `lower`; `proven` when this layout reaches it."""
 
-    objective: ObjectiveKey
+    objective: str
     lower: float
     proven: bool
 
@@ -55,7 +70,7 @@ class Trace:
     """The best value of one objective as one stage of a search went on."""
 
     stage: str
-    objective: ObjectiveKey
+    objective: str
     evaluations: tuple[int, ...]
     best: tuple[float, ...]
     mean: tuple[float, ...] = ()  # over the population, where there is one
@@ -68,8 +83,8 @@ class SearchRecord:
     version: str
     method: str
     seed: int
-    minimize: ObjectiveKey | None = None
-    limits: tuple[tuple[ObjectiveKey, float], ...] = ()
+    minimize: str | None = None
+    limits: tuple[tuple[str, float], ...] = ()
     history: tuple[Trace, ...] = ()
 
 
@@ -80,3 +95,4 @@ class Layout:
     objectives: Objectives | None = None  # as recorded by whoever made it; `verify` measures anew
     bound: Bound | None = None
     search: SearchRecord | None = None
+    decks: tuple[tuple[str, float], ...] = ()  # (module, z) of those that the search chose

@@ -8,12 +8,13 @@ from typing import Literal
 
 import numpy as np
 
+from cadsat.model.layout import Placement
 from cadsat.model.mass import M2_PER_MM2, MassProperties, solid_box, solid_cylinder
 from cadsat.model.space import ZERO, Axis, Box, Face, Matrix3, Vec3, matrix3, vec3
 
 Shape = Literal["box", "cylinder"]
 Rotate = Literal["yaw", "any", "none"]
-Mount = Literal["stack", "wall", "free"]
+Mount = Literal["stack", "wall", "free", "boards"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,6 +58,17 @@ class Component:
     inertia_tensor_kg_m2: Matrix3 | None = None  # from a datasheet, about the centre of mass
     mass_sigma_kg: float = 0.0
     position_sigma_mm: Vec3 = ZERO  # of its centre of mass, along its own axes
+    subsystem: str = ""
+    mount: Literal["board", "outside"] | None = None
+    below_mm: float = 0.0  # of a board given by its size: how far it reaches under its plate
+    connector: str | None = None  # the through-connector that a board shares; "none" for none
+    mounting_face: Face = "-z"  # own
+    keep_out_mm: tuple[tuple[Face, float], ...] = ()  # room kept free beyond an own face
+    dipole_a_m2: float = 0.0
+    max_field_nt: float | None = None
+    power_w: float = 0.0
+    contact_w_k: float | None = None
+    max_temp_c: float | None = None
 
     def with_datasheet(self, of_shape: MassProperties) -> MassProperties:
         """Mass properties of the shape, overruled by whatever the datasheet gives."""
@@ -87,8 +99,24 @@ class Module:
     wall_mm: Vec3 = ZERO
     mass_kg: float = 0.0
     mount: Mount = "stack"
-    axis: Axis = "z"  # stack only
+    axis: Axis = "z"  # stack and boards
     faces: tuple[Face, ...] = ()  # wall only
+    conductivity_w_m_k: float | None = None  # of its walls and plates; None: aluminium's
+    may_overlap: bool = False  # other modules, as a bay that spans an imported assembly does
+    # Boards only.
+    holes: Literal["pc104"] | None = None
+    holes_mm: tuple[tuple[float, float], ...] = ()  # the boards' own x and y, from the axis
+    rod_diameter_mm: float | None = None
+    spacer_diameter_mm: float | None = None
+    spacers_mm: tuple[float, ...] = ()
+    spacer_step_mm: float | None = None
+    slots_mm: tuple[float, ...] = ()
+    as_built: tuple[Placement, ...] = ()  # while the boards are here, the file's hardware stands
+    # Where components are mounted.
+    panels: tuple[Face, ...] = ()
+    decks_mm: tuple[float, ...] = ()  # the satellite's z of each deck's middle
+    max_decks: int = 0  # that the search may add
+    plate_mm: float = 2.0  # the thickness of panels, decks, carriers and brackets
 
     @property
     def outside(self) -> Box:
@@ -123,6 +151,7 @@ class Fixed:
     mass_kg: float = 0.0
     model: PartModel | None = None
     pieces: tuple[Box, ...] = ()  # in the satellite's frame
+    hardware_of: str | None = None  # a module of boards: it gives way once one of them has moved
 
     @property
     def boxes(self) -> tuple[Box, ...]:
@@ -146,6 +175,8 @@ class SpreadMass:
     mass_kg: float
     _: KW_ONLY
     mass_sigma_kg: float = 0.0
+    subsystem: str = ""
+    skin: bool = False  # on the outer faces instead, as solar panels are
 
 
 def spread_over(boxes: tuple[Box, ...], mass_kg: float) -> MassProperties:

@@ -14,6 +14,8 @@ class Rules:
     max_mass_kg: float | None = None
     center_of_mass_tolerance_mm: Vec3 | None = None
     center_of_mass_target_mm: Vec3 | None = None  # None: the centre of the box around all modules
+    mounted: bool = False  # every component needs a holder
+    grid_mm: float = 0.1  # of positions along a holder
     # (name of a field above, where its value comes from), for the values that a bus supplies
     origins: tuple[tuple[str, str], ...] = ()
 
@@ -53,3 +55,20 @@ class Apart:
     """Components, by name or pattern, that are each in a different module."""
 
     components: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Waiver:
+    """A known interference between two components or fixed items, accepted up to a depth."""
+
+    between: tuple[str, str]
+    overlap_mm: float
+    reason: str
+
+
+@dataclass(frozen=True)
+class Goal:
+    """What the project asks of the search. Objectives go by their names, and limits by keys."""
+
+    minimize: tuple[str, ...] = ()  # several ask for a front; none, for that of the usual four
+    limits: tuple[tuple[str, float], ...] = ()

@@ -8,11 +8,20 @@ from dataclasses import KW_ONLY, dataclass, field
 from fnmatch import fnmatchcase
 from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from cadsat.model.layout import Placement
+from cadsat.model.layout import Layout, Placement
 from cadsat.model.parts import Component, Fixed, Module, SpreadMass
-from cadsat.model.rules import Apart, Distance, KeepOut, Rules, Together
+from cadsat.model.rules import Apart, Distance, Goal, KeepOut, Rules, Together, Waiver
 from cadsat.model.space import Box, Vec3
+
+if TYPE_CHECKING:  # each is at home with its term
+    from cadsat.model.bus import Bus
+    from cadsat.terms.attitude import Attitude
+    from cadsat.terms.cables import Cable
+    from cadsat.terms.heat import Thermal
+    from cadsat.terms.order import Order
+    from cadsat.terms.states import State
 
 
 @dataclass(frozen=True)
@@ -29,6 +38,16 @@ class Satellite:
     together: tuple[Together, ...] = ()
     apart: tuple[Apart, ...] = ()
     pinned: tuple[Placement, ...] = ()
+    waivers: tuple[Waiver, ...] = ()
+    goal: Goal = field(default_factory=Goal)
+    bus: Bus | None = None
+    orders: tuple[Order, ...] = ()
+    cables: tuple[Cable, ...] = ()
+    thermal: Thermal | None = None
+    attitude: Attitude | None = None
+    states: tuple[State, ...] = ()
+    state: str | None = None  # in which MOI, POI and the offset count, and exports are made
+    start: Layout | None = field(default=None, compare=False)  # from which moves are counted
     sources: tuple[Path, ...] = field(default=(), compare=False)  # the files it was read from
     warnings: tuple[str, ...] = field(default=(), compare=False)  # what reading them assumed
 
@@ -51,6 +70,7 @@ class Satellite:
 
     @property
     def mass_kg(self) -> float:
+        """Without the hardware that a layout adds."""
         groups = (self.modules, self.components, self.fixed, self.spread)
         return sum(item.mass_kg for group in groups for item in group)
 

@@ -34,11 +34,6 @@ _MOST_LISTED = 50
 Problems = Iterator[str]
 
 
-def validate(satellite: Satellite) -> None:
-    """Raise InputError with everything that is wrong with the satellite."""
-    refuse(satellite_problems(satellite) if satellite.components else [NOTHING_TO_PLACE])
-
-
 def validate_layout(satellite: Satellite, layout: Layout, where: object = "The layout") -> None:
     """Raise InputError if the layout cannot be read against the satellite.
 
@@ -59,7 +54,7 @@ def refuse(problems: Iterable[str], where: object = "") -> None:
         raise InputError("\n  ".join([f"{prefix}{len(lines)} problems:", *shown]))
 
 
-def satellite_problems(satellite: Satellite) -> list[str]:
+def model_problems(satellite: Satellite) -> list[str]:
     """Each stage relies on those before it: relations are judged only between sound values."""
     stages = (_count_problems, _value_problems, _relation_problems)
     return next(filter(None, (list(stage(satellite)) for stage in stages)), [])
@@ -69,13 +64,13 @@ def component_problems(component: Component) -> Problems:
     """What is wrong with one component by itself."""
     malformed = [
         *_sizes("its size", component.size_mm),
-        *_number("mass_kg", component.mass_kg, 0, MAX_MASS_KG),
-        *_number("mass_sigma_kg", component.mass_sigma_kg, 0, MAX_MASS_KG),
-        *_vector("position_sigma_mm", component.position_sigma_mm, 0),
-        *_choice("shape", component.shape, get_args(Shape)),
-        *_choice("rotate", component.rotate, get_args(Rotate)),
-        *(_choice("face", component.face, FACES) if component.face is not None else ()),
-        *(_choice("axis", component.axis, AXES) if component.axis is not None else ()),
+        *number_problems("mass_kg", component.mass_kg, 0, MAX_MASS_KG),
+        *number_problems("mass_sigma_kg", component.mass_sigma_kg, 0, MAX_MASS_KG),
+        *vector_problems("position_sigma_mm", component.position_sigma_mm, 0),
+        *choice_problems("shape", component.shape, get_args(Shape)),
+        *choice_problems("rotate", component.rotate, get_args(Rotate)),
+        *(choice_problems("face", component.face, FACES) if component.face is not None else ()),
+        *(choice_problems("axis", component.axis, AXES) if component.axis is not None else ()),
     ]
     yield from _name(component.name)
     yield from malformed
@@ -99,7 +94,7 @@ def component_problems(component: Component) -> Problems:
 def _datasheet_problems(component: Component) -> Problems:
     half_mm = np.divide(component.size_mm, 2)
     if (center_mm := component.center_of_mass_mm) is not None:
-        if malformed := list(_vector("the centre of mass", center_mm)):
+        if malformed := list(vector_problems("the centre of mass", center_mm)):
             yield from malformed
             return
         reach = np.abs(center_mm) / half_mm
@@ -157,52 +152,58 @@ def _count_problems(satellite: Satellite) -> Problems:
 
 
 def _value_problems(satellite: Satellite) -> Problems:
-    yield from _at("the satellite", _name(satellite.name))
-    yield from _at("[rules]", _rule_problems(satellite.rules))
+    yield from at_place("the satellite", _name(satellite.name))
+    yield from at_place("[rules]", _rule_problems(satellite.rules))
     for module in satellite.modules:
-        yield from _at(f'module "{module.name}"', _module_problems(module))
+        yield from at_place(f'module "{module.name}"', _module_problems(module))
     for component in satellite.components:
-        yield from _at(f'component "{component.name}"', component_problems(component))
+        yield from at_place(f'component "{component.name}"', component_problems(component))
     for item in satellite.fixed:
-        mass = _number("mass_kg", item.mass_kg, 0, MAX_MASS_KG)
-        yield from _at(f'fixed item "{item.name}"', [*_box_problems(item), *mass])
+        mass = number_problems("mass_kg", item.mass_kg, 0, MAX_MASS_KG)
+        yield from at_place(f'fixed item "{item.name}"', [*_box_problems(item), *mass])
     for keep_out in satellite.keep_outs:
-        yield from _at(f'keep-out "{keep_out.name}"', _box_problems(keep_out))
+        yield from at_place(f'keep-out "{keep_out.name}"', _box_problems(keep_out))
     for spread in satellite.spread:
-        mass = _number("mass_kg", spread.mass_kg, 0, MAX_MASS_KG)
-        sigma = _number("mass_sigma_kg", spread.mass_sigma_kg, 0, MAX_MASS_KG)
-        yield from _at(f'spread mass "{spread.name}"', [*_name(spread.name), *mass, *sigma])
+        mass = number_problems("mass_kg", spread.mass_kg, 0, MAX_MASS_KG)
+        sigma = number_problems("mass_sigma_kg", spread.mass_sigma_kg, 0, MAX_MASS_KG)
+        yield from at_place(f'spread mass "{spread.name}"', [*_name(spread.name), *mass, *sigma])
     for number, distance in enumerate(satellite.distances, 1):
-        yield from _at(f"[[distance]] {number}", _distance_problems(distance))
+        yield from at_place(f"[[distance]] {number}", _distance_problems(distance))
 
 
 def _rule_problems(rules: Rules) -> Problems:
-    yield from _number("clearance_mm", rules.clearance_mm, 0, MAX_LENGTH_MM)
+    yield from number_problems("clearance_mm", rules.clearance_mm, 0, MAX_LENGTH_MM)
     if not (_is_number(rules.max_occupancy) and 0 < rules.max_occupancy <= 1):
         yield f"max_occupancy must be above 0 and at most 1, not {rules.max_occupancy}."
     if rules.max_mass_kg is not None:
-        yield from _number("max_mass_kg", rules.max_mass_kg, 0, MAX_MASS_KG)
+        yield from number_problems("max_mass_kg", rules.max_mass_kg, 0, MAX_MASS_KG)
     if rules.center_of_mass_tolerance_mm is not None:
-        yield from _vector("center_of_mass_tolerance_mm", rules.center_of_mass_tolerance_mm, 0)
+        yield from vector_problems(
+            "center_of_mass_tolerance_mm", rules.center_of_mass_tolerance_mm, 0
+        )
     if rules.center_of_mass_target_mm is not None:
-        yield from _vector("center_of_mass_target_mm", rules.center_of_mass_target_mm)
+        yield from vector_problems("center_of_mass_target_mm", rules.center_of_mass_target_mm)
 
 
 def _box_problems(item: Module | Fixed | KeepOut) -> Problems:
     yield from _name(item.name)
-    yield from _vector("center_mm", item.center_mm)
+    yield from vector_problems("center_mm", item.center_mm)
     yield from _sizes("size_mm", item.size_mm)
 
 
 def _module_problems(module: Module) -> Problems:
     malformed = [
         *_box_problems(module),
-        *_vector("wall_mm", module.wall_mm, 0),
-        *_number("mass_kg", module.mass_kg, 0, MAX_MASS_KG),
-        *_number("units", module.units, 0.001, 1e6),
-        *_choice("mount", module.mount, get_args(Mount)),
-        *_choice("axis", module.axis, AXES),
-        *(problem for face in module.faces for problem in _choice("each of faces", face, FACES)),
+        *vector_problems("wall_mm", module.wall_mm, 0),
+        *number_problems("mass_kg", module.mass_kg, 0, MAX_MASS_KG),
+        *number_problems("units", module.units, 0.001, 1e6),
+        *choice_problems("mount", module.mount, get_args(Mount)),
+        *choice_problems("axis", module.axis, AXES),
+        *(
+            problem
+            for face in module.faces
+            for problem in choice_problems("each of faces", face, FACES)
+        ),
     ]
     yield from malformed
     if malformed:
@@ -215,7 +216,7 @@ def _module_problems(module: Module) -> Problems:
         yield 'a wall module needs the faces that carry components, as in faces = ["-z"].'
     if module.mount != "wall" and module.faces:
         yield f'faces is for mount = "wall" only, and its mount is "{module.mount}".'
-    if module.mount != "stack" and module.axis != "z":
+    if module.mount not in ("stack", "boards") and module.axis != "z":
         yield f'axis is for mount = "stack" only, and its mount is "{module.mount}".'
     for face in _repeated(module.faces):
         yield f"faces names {face} twice."
@@ -224,7 +225,9 @@ def _module_problems(module: Module) -> Problems:
 def _distance_problems(rule: Distance) -> Problems:
     limits = {"min_mm": rule.min_mm, "max_mm": rule.max_mm}
     given = {key: value for key, value in limits.items() if value is not None}
-    malformed = [line for key in given for line in _number(key, given[key], 0, MAX_LENGTH_MM)]
+    malformed = [
+        line for key in given for line in number_problems(key, given[key], 0, MAX_LENGTH_MM)
+    ]
     yield from malformed
     if len(rule.between) != 2:
         yield f"between needs two names or patterns, not {len(rule.between)}."
@@ -246,16 +249,20 @@ def _relation_problems(satellite: Satellite) -> Problems:
             yield f'the name "{name}" is repeated: each {kind} needs its own.'
     if satellite.mass_kg <= 0:
         yield "the total mass is zero, so there is no centre of mass. Give the components a mass."
-    yield from _overlap_problems(satellite.modules)
+    yield from _overlap_problems([each for each in satellite.modules if not each.may_overlap])
     for component in satellite.components:
         for name in component.modules:
-            yield from _at(f'component "{component.name}"', _module_name(satellite, name))
+            yield from at_place(f'component "{component.name}"', _module_name(satellite, name))
     for number, distance in enumerate(satellite.distances, 1):
-        yield from _at(f"[[distance]] {number}", _pattern_problems(satellite, distance.between))
+        yield from at_place(
+            f"[[distance]] {number}", _pattern_problems(satellite, distance.between)
+        )
     for number, together in enumerate(satellite.together, 1):
-        yield from _at(f"[[together]] {number}", _pattern_problems(satellite, together.components))
+        yield from at_place(
+            f"[[together]] {number}", _pattern_problems(satellite, together.components)
+        )
     for number, apart in enumerate(satellite.apart, 1):
-        yield from _at(f"[[apart]] {number}", _pattern_problems(satellite, apart.components))
+        yield from at_place(f"[[apart]] {number}", _pattern_problems(satellite, apart.components))
     yield from _placement_problems(satellite, satellite.pinned, "[[pinned]]")
     for pin in satellite.pinned:
         if any(_is_number(angle) and angle % 90 for angle in pin.rotation_deg):
@@ -263,8 +270,8 @@ def _relation_problems(satellite: Satellite) -> Problems:
 
 
 def _overlap_problems(modules: Sequence[Module]) -> Problems:
-    low_mm = np.array([module.outside.low_mm for module in modules])
-    high_mm = np.array([module.outside.high_mm for module in modules])
+    low_mm = np.array([module.outside.low_mm for module in modules]).reshape(-1, 3)
+    high_mm = np.array([module.outside.high_mm for module in modules]).reshape(-1, 3)
     shared_mm = np.minimum(high_mm, high_mm[:, None]) - np.maximum(low_mm, low_mm[:, None])
     for one, other in np.argwhere(np.triu(shared_mm.min(axis=2) > _TOUCH_MM, 1)):
         depth = " x ".join(f"{length:g}" for length in shared_mm[one, other])
@@ -289,13 +296,13 @@ def _placement_problems(
     for number, placement in enumerate(placements):
         problems = [
             *_module_name(satellite, placement.module),
-            *_vector("position_mm", placement.position_mm),
-            *_vector("rotation_deg", placement.rotation_deg),
+            *vector_problems("position_mm", placement.position_mm),
+            *vector_problems("rotation_deg", placement.rotation_deg),
         ]
         if placement.name not in known:
             hint = did_you_mean(placement.name, known) if number < MAX_COMPONENTS else ""
             problems.append(f"the project has no such component.{hint}")
-        yield from _at(f'{kind} "{placement.name}"', problems)
+        yield from at_place(f'{kind} "{placement.name}"', problems)
     for name in _repeated(placement.name for placement in placements):
         yield f'{kind} "{name}" is given twice.'
 
@@ -305,7 +312,7 @@ def _module_name(satellite: Satellite, name: str) -> Problems:
         yield f'there is no module "{name}".{did_you_mean(name, satellite.module_named)}'
 
 
-def _at(place: str, problems: Iterable[str]) -> Problems:
+def at_place(place: str, problems: Iterable[str]) -> Problems:
     return (f"{place}: {problem}" for problem in problems)
 
 
@@ -324,13 +331,13 @@ def _name(name: object) -> Problems:
         yield "the name holds a control character."
 
 
-def _choice(key: str, value: object, choices: Sequence[str]) -> Problems:
+def choice_problems(key: str, value: object, choices: Sequence[str]) -> Problems:
     if value not in choices:
         hint = did_you_mean(str(value), choices)
         yield f'{key} must be one of {", ".join(choices)}, not "{value}".{hint}'
 
 
-def _number(key: str, value: Any, least: float, most: float) -> Problems:
+def number_problems(key: str, value: Any, least: float, most: float) -> Problems:
     if not (_is_number(value) and abs(value) < np.inf):
         yield f"{key} must be a finite number, not {value!r}."
     elif value < 0 <= least:
@@ -339,13 +346,13 @@ def _number(key: str, value: Any, least: float, most: float) -> Problems:
         yield f"{key} must be between {least:,.10g} and {most:,.10g}, not {value:g}."
 
 
-def _vector(key: str, values: Any, least: float = -MAX_LENGTH_MM) -> Problems:
+def vector_problems(key: str, values: Any, least: float = -MAX_LENGTH_MM) -> Problems:
     if not isinstance(values, tuple) or len(values) != 3:
         yield f"{key} must be a tuple of three numbers, not {values!r}."
         return
     for value in values:
-        yield from _number(key, value, least, MAX_LENGTH_MM)
+        yield from number_problems(key, value, least, MAX_LENGTH_MM)
 
 
 def _sizes(key: str, values: Any) -> Problems:
-    return _vector(key, values, MIN_SIZE_MM)
+    return vector_problems(key, values, MIN_SIZE_MM)

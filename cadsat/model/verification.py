@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
 
+from cadsat.model.hardware import Hardware
 from cadsat.model.layout import Objectives
 from cadsat.model.mass import MassProperties
 from cadsat.model.space import Matrix3, Vec3
@@ -17,6 +19,10 @@ class Finding:
     rule: str
     names: tuple[str, ...]
     message: str
+    point_mm: Vec3 | None = None  # where it is
+    depth_mm: float | None = None  # of an interference
+    solids: tuple[str, ...] = ()  # the names that CAD files give to what interferes
+    waiver: str | None = None  # the reason, if it is waived
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,6 +69,17 @@ class Uncertainty:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Listing:
+    """A term's own table, which the summary and the report show without knowing the term."""
+
+    title: str
+    header: tuple[str, ...]
+    rows: tuple[tuple[str, ...], ...]
+    note: str = ""  # the assumptions, which are shown beside the figures
+    file: str | None = None  # the name of a CSV file, if the workshop gets it too
+
+
+@dataclass(frozen=True, kw_only=True)
 class Verification:
     findings: tuple[Finding, ...]
     margins: tuple[Margin, ...]
@@ -70,6 +87,18 @@ class Verification:
     objectives: Objectives
     mass_properties: MassProperties
     uncertainty: Uncertainty | None = None  # None when no sigma is given; never a finding
+    waived: tuple[Finding, ...] = ()
+    hardware: tuple[Hardware, ...] = ()
+    unheld: tuple[str, ...] = ()  # components with no chain of contact to the frame
+    listings: tuple[Listing, ...] = ()
+    # The terms' own results, such as `fields_nt`, by their keys in `verify --json`.
+    figures: Mapping[str, Any] = field(default_factory=dict, hash=False)
+
+    def __getattr__(self, key: str) -> Any:
+        try:
+            return self.__dict__["figures"][key]
+        except KeyError:
+            raise AttributeError(key) from None
 
     @property
     def valid(self) -> bool:

@@ -12,6 +12,8 @@ from cadsat.model.mass import MassProperties
 from cadsat.model.satellite import Satellite
 from cadsat.model.validation import validate_layout
 from cadsat.model.verification import Verification
+from cadsat.mounts import hook
+from cadsat.terms import hooks
 from cadsat.verifier.budgets import (
     center_of_mass_margins,
     check_mass,
@@ -31,35 +33,32 @@ from cadsat.verifier.weighing import weigh
 def verify(satellite: Satellite, layout: Layout) -> Verification:
     """Check every rule and measure the layout. Whatever the layout itself records is ignored."""
     validate_layout(satellite, layout)
-    bodies = build(satellite, layout)
-    scene = Scene.of(satellite, layout, bodies)
-    estimates = weigh(satellite, bodies)
-    mass = MassProperties.total(estimate.mass for estimate in estimates)
-    loads = module_loads(scene)
-
-    review = Review()
+    scene, review = Scene.of(satellite, layout), Review()
     check_complete(scene, review)
     check_room(scene, review)
     check_mounting(scene, review)
     check_views(scene, review)
     check_relations(scene, review)
-    check_occupancy(scene, loads, review)
-    check_mass(scene, mass, review)
+    check_occupancy(scene, scene.loads, review)
+    for module in satellite.modules:
+        if check := hook(module.mount, "check", "check"):
+            check(scene, module, review)
+    for check in hooks("check", "check", satellite):
+        check(scene, review)
 
-    if uncertainty := propagate(estimates):
-        margins = center_of_mass_margins(scene, mass, uncertainty.center_of_mass_sigma_mm)
+    if uncertainty := propagate(scene.estimates):
+        margins = center_of_mass_margins(scene, scene.mass, uncertainty.center_of_mass_sigma_mm)
         uncertainty = replace(uncertainty, margins=margins)
-    objectives = Objectives(
-        mass_difference_kg=statistics.pstdev(load.mass_per_unit_kg for load in loads),
-        moi_kg_m2=mass.moi_kg_m2,
-        poi_kg_m2=mass.poi_kg_m2,
-        com_offset_mm=math.dist(mass.center_of_mass_mm, satellite.center_of_mass_target_mm),
-    )
     return Verification(
         findings=review.findings,
         margins=review.margins,
-        loads=loads,
-        objectives=objectives,
-        mass_properties=mass,
+        loads=scene.loads,
+        objectives=Objectives.of(review.objectives),
+        mass_properties=scene.mass,
         uncertainty=uncertainty,
+        waived=tuple(review.waived),
+        hardware=tuple(scene.hardware),
+        unheld=tuple(review.unheld),
+        listings=tuple(review.listings),
+        figures=review.figures,
     )

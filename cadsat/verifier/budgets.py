@@ -61,7 +61,7 @@ def check_occupancy(scene: Scene, loads: tuple[ModuleLoad, ...], review: Review)
 
 
 def check_mass(scene: Scene, mass: MassProperties, review: Review) -> None:
-    mass_kg, limit_kg = scene.satellite.mass_kg, scene.satellite.rules.max_mass_kg
+    mass_kg, limit_kg = mass.mass_kg, scene.satellite.rules.max_mass_kg
     if limit_kg is not None:
         note = scene.origin_of("max_mass_kg")
         margin = measure("mass", "satellite", mass_kg, "<=", limit_kg, "kg", note=note)

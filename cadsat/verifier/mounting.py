@@ -35,7 +35,8 @@ def check_mounting(scene: Scene, review: Review) -> None:
         gaps_mm = _wall_gaps_mm(part)
         _check_containment(part, gaps_mm, review)
         _check_mount(part, gaps_mm, review)
-        _check_orientation(part, gaps_mm, part.name in pinned, review)
+        if part.module.mount != "boards":
+            _check_orientation(part, gaps_mm, part.name in pinned, review)
         if face := part.component.face:
             _check_face(scene.satellite, part, face, gaps_mm[face], review)
 

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Literal
+from typing import Any, Literal
 
-from cadsat.model.verification import Finding, Margin
+from cadsat.model.verification import Finding, Listing, Margin
 
 # A rule may be missed by this much: far below any machining, far above any rounding.
 TOLERANCE_MM = 0.001
@@ -45,6 +45,11 @@ class Review:
     def __init__(self) -> None:
         self._findings: dict[Finding, None] = {}
         self._lines: dict[str, dict[object, Margin]] = {}  # by rule
+        self.objectives: dict[str, float] = {}
+        self.figures: dict[str, Any] = {}
+        self.listings: list[Listing] = []
+        self.waived: list[Finding] = []
+        self.unheld: list[str] = []
 
     def record(self, margin: Margin, line: object = None) -> None:
         """Keep it if it is the tightest yet. A rule has one line for each value of `line`."""

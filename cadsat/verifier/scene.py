@@ -3,13 +3,21 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
-from cadsat.cad.bodies import Body
+from cadsat.cad.bodies import build
+from cadsat.model.hardware import Hardware
 from cadsat.model.layout import Layout
+from cadsat.model.mass import MassProperties
 from cadsat.model.parts import Component, Module
 from cadsat.model.satellite import Satellite
 from cadsat.model.space import Array
+from cadsat.model.verification import ModuleLoad
+from cadsat.mounts import hardware_of
+from cadsat.terms import hooks
 from cadsat.verifier.solids import Solid, solids_of
+from cadsat.verifier.uncertainty import Estimate
+from cadsat.verifier.weighing import weigh
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,9 +50,14 @@ class Scene:
     satellite: Satellite
     parts: dict[str, Part]  # those that the layout places, in table order
     fixed: list[Solid]
+    layout: Layout
+    hardware: dict[Hardware, Solid]
+    estimates: list[Estimate]  # of everything that has mass
 
     @classmethod
-    def of(cls, satellite: Satellite, layout: Layout, bodies: tuple[Body, ...]) -> Scene:
+    def of(cls, satellite: Satellite, layout: Layout) -> Scene:
+        hardware = hardware_of(satellite, layout)
+        bodies = build(satellite, layout, hardware)
         modules = {at.name: satellite.module_named[at.module] for at in layout.placements}
         parts = {
             body.name: Part(
@@ -54,7 +67,29 @@ class Scene:
             if body.kind == "component"
         }
         fixed = [solid for body in bodies if body.kind == "fixed" for solid in solids_of(body)]
-        return cls(satellite, parts, fixed)
+        added = (solid for body in bodies if body.kind == "hardware" for solid in solids_of(body))
+        pieces = dict(zip(hardware, added, strict=True))
+        return cls(satellite, parts, fixed, layout, pieces, weigh(satellite, bodies, hardware))
+
+    @cached_property
+    def mass(self) -> MassProperties:
+        """Of the project as given, with the hardware and whatever mass the terms add."""
+        added = (
+            mass for hook in hooks("check", "added_mass", self.satellite) for mass in hook(self)
+        )
+        return MassProperties.total([*(each.mass for each in self.estimates), *added])
+
+    @cached_property
+    def mass_in_state(self) -> MassProperties:
+        """In `satellite.state`, which is what the objectives are measured on."""
+        others = (hook(self) for hook in hooks("check", "mass_in_state", self.satellite))
+        return next(others, self.mass)
+
+    @cached_property
+    def loads(self) -> tuple[ModuleLoad, ...]:
+        from cadsat.verifier.budgets import module_loads
+
+        return module_loads(self)
 
     def origin_of(self, limit: str) -> str:
         """Where the limit of that name in `Rules` comes from, if not from the user."""

@@ -10,6 +10,7 @@ import trimesh
 
 from cadsat.cad.bodies import Body
 from cadsat.cad.geometry import Boxes, Geometry
+from cadsat.model.hardware import Hardware
 from cadsat.model.mass import M2_PER_MM2, MassProperties
 from cadsat.model.parts import Component, Fixed, Module
 from cadsat.model.satellite import Satellite
@@ -17,12 +18,17 @@ from cadsat.model.space import ZERO, Box, matrix3, vec3
 from cadsat.verifier.uncertainty import Estimate
 
 
-def weigh(satellite: Satellite, bodies: Iterable[Body]) -> list[Estimate]:
+def weigh(
+    satellite: Satellite, bodies: Iterable[Body], hardware: Iterable[Hardware] = ()
+) -> list[Estimate]:
     """Everything that has mass, in the satellite's frame."""
-    items: dict[tuple[str, str], Module | Fixed | Component] = {}  # kinds may share a name
+    items: dict[
+        tuple[str, str], Module | Fixed | Component | Hardware
+    ] = {}  # kinds may share a name
     items.update((("module", module.name), module) for module in satellite.modules)
     items.update((("fixed", item.name), item) for item in satellite.fixed)
     items.update((("component", item.name), item) for item in satellite.components)
+    items.update((("hardware", piece.name), piece) for piece in hardware)
     estimates = [_weigh_body(items[body.kind, body.name], body) for body in bodies]
     outsides = Boxes(tuple(module.outside for module in satellite.modules))
     for spread in satellite.spread:
@@ -30,9 +36,9 @@ def weigh(satellite: Satellite, bodies: Iterable[Body]) -> list[Estimate]:
     return estimates
 
 
-def _weigh_body(item: Module | Fixed | Component, body: Body) -> Estimate:
+def _weigh_body(item: Module | Fixed | Component | Hardware, body: Body) -> Estimate:
     geometry = body.geometry
-    if not isinstance(item, Module) and item.model and not item.model.closed:
+    if isinstance(item, Fixed | Component) and item.model and not item.model.closed:
         geometry = Boxes((Box(ZERO, item.size_mm),))  # an open mesh has no volume to go by
     own = _filled(geometry, item.mass_kg)
     if not isinstance(item, Component):

@@ -14,7 +14,7 @@ import pytest
 from cadsat.files.layout import layout_document, read_layout
 from cadsat.files.project import read_project
 from cadsat.model.errors import InputError
-from cadsat.model.validation import validate
+from cadsat.validation import validate
 
 pytestmark = pytest.mark.filterwarnings("error")
 

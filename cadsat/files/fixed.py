@@ -1,0 +1,40 @@
+"""The fixed items of a project file."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from cadsat.files.models import ModelFiles, size_remark
+from cadsat.files.section import Section
+from cadsat.files.table.options import MM_PER
+from cadsat.model.errors import InputError
+from cadsat.model.parts import Fixed
+from cadsat.model.space import FACES, Box, vec3
+
+
+def read_fixed(entry: Section, models: ModelFiles, warnings: list[str]) -> Fixed:
+    for_model = ("up", "unit", "rotation_deg")
+    entry.allow("name", "center_mm", "size_mm", "mass_kg", "model", *for_model)
+    name, mass_kg = entry.text("name"), entry.number("mass_kg", 0)
+    if "mass_kg" not in entry:
+        warnings.append(str(entry.error("it has no mass_kg, and was taken to weigh nothing.")))
+    if "model" not in entry:
+        if misplaced := [key for key in for_model if key in entry]:
+            raise entry.error(f"{misplaced[0]} is for a model only. A box lies along the axes.")
+        return Fixed(name, entry.vector("center_mm"), entry.vector("size_mm"), mass_kg=mass_kg)
+
+    from cadsat.cad.parts import cover
+
+    written, up = entry.text("model"), entry.choice("up", FACES, "+z")
+    unit = entry.choice("unit", (*MM_PER, "inch")) if "unit" in entry else None
+    rotation_deg = entry.vector("rotation_deg") if "rotation_deg" in entry else None
+    stated_mm = entry.vector("size_mm") if "size_mm" in entry else None
+    try:
+        model = models.load(written, up=up, unit=unit, rotation_deg=rotation_deg)
+        if stated_mm and (remark := size_remark(stated_mm, model)):
+            warnings.append(str(entry.error(remark)))
+    except InputError as error:
+        raise entry.error(str(error)) from None
+    center_mm = entry.vector("center_mm", model.origin_mm)
+    pieces = tuple(Box(vec3(np.add(box.center_mm, center_mm)), box.size_mm) for box in cover(model))
+    return Fixed(name, center_mm, model.size_mm, mass_kg=mass_kg, model=model, pieces=pieces)

@@ -1,0 +1,87 @@
+"""The bus and the modules of a project file."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from cadsat.files.bus import BUSES, Bus
+from cadsat.files.grid import read_grid
+from cadsat.files.section import Section
+from cadsat.model.parts import Fixed, Module
+from cadsat.model.space import AXES, FACES
+from cadsat.mounts import hook, mounts
+
+
+def read_structure(
+    top: Section, entries: list[Section], warnings: list[str]
+) -> tuple[Bus | None, tuple[Module, ...], tuple[Fixed, ...]]:
+    """The bus, the modules, and the fixed items that come with a bus or a grid."""
+    bus, given, fixed = None, tuple[Module, ...](), tuple[Fixed, ...]()
+    names = [entry.text("name") for entry in entries]
+    if "bus" in top:
+        section = top.section("bus", "[bus]").allow("form_factor", "structure_mass_kg")
+        bus = BUSES[section.choice("form_factor", BUSES)]
+        given, fixed = bus.bays, (bus.frame(section.optional_number("structure_mass_kg")),)
+    if "grid" in top:
+        given, connectors = read_grid(top.section("grid", "[grid]"))
+        fixed += connectors
+    defaults = {module.name: module for module in given}
+    own = [_module(entry, defaults.get(entry.text("name")), warnings) for entry in entries]
+    if "grid" not in top and set(names) - defaults.keys():  # the user's bays replace the bus's
+        return bus, tuple(own), fixed
+    order = {name: at for at, name in enumerate(dict.fromkeys((*defaults, *names)))}
+    kept = [module for module in given if module.name not in names]
+    return bus, tuple(sorted(kept + own, key=lambda module: order[module.name])), fixed
+
+
+def _module(entry: Section, default: Module | None, warnings: list[str]) -> Module:
+    common = ("name", "units", "center_mm", "size_mm", "wall_mm", "mass_kg", "mount")
+    mount_keys = {name: mount.keys for name, mount in mounts().items()}
+    entry.allow(
+        *common, "conductivity_w_m_k", "may_overlap", *dict.fromkeys(sum(mount_keys.values(), ()))
+    )
+    name = entry.text("name")
+    default = default or Module(name, entry.vector("center_mm"), entry.vector("size_mm"))
+    mount = entry.choice("mount", mounts(), default.mount)
+    axis = entry.choice("axis", AXES, default.axis)
+    faces = tuple(
+        Section({"faces": face}, entry.path, entry.place).choice("faces", FACES)
+        for face in entry.texts("faces", [])
+    )
+    for key in entry.values:
+        needed = '" or "'.join(name for name, keys in mount_keys.items() if key in keys)
+        if needed and entry.values[key] and key not in mount_keys[mount]:
+            misfit = f'{key} is for mount = "{needed}" only, and its mount is "{mount}"'
+            if "mount" not in entry:  # it may have been forgotten
+                raise entry.error(f"{misfit}.")
+            warnings.append(str(entry.error(f"{misfit}, so it has no effect.")))
+    module = replace(
+        default,
+        center_mm=entry.vector("center_mm", default.center_mm),
+        size_mm=entry.vector("size_mm", default.size_mm),
+        units=entry.number("units", default.units),
+        wall_mm=entry.vector("wall_mm", default.wall_mm, one_for_all=True),
+        mass_kg=entry.number("mass_kg", default.mass_kg),
+        mount=mount,
+        axis=axis if mounts()[mount].along_axis else "z",
+        faces=faces if mount == "wall" else (),
+        conductivity_w_m_k=entry.optional_number("conductivity_w_m_k"),
+        may_overlap=entry.flag("may_overlap", False),
+    )
+    read = hook(mount, "keys", "read")
+    return read(entry, module) if read else module
+
+
+def beyond_envelope(bus: Bus, modules: tuple[Module, ...]) -> list[str]:
+    reaches_mm = {
+        module.name: (np.abs(module.center_mm) + np.subtract(module.size_mm, bus.envelope_mm) / 2)
+        for module in modules
+    }
+    return [
+        f'module "{name}" reaches {reach_mm.max():g} mm beyond the envelope of the bus, whose '
+        "origin is its centre."
+        for name, reach_mm in reaches_mm.items()
+        if reach_mm.max() > 1e-6
+    ]

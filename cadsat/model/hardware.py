@@ -1,0 +1,81 @@
+"""What cadsat adds to hold the components: rods, spacers, panels, decks, carriers and brackets."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import KW_ONLY, dataclass
+from typing import Literal
+
+import numpy as np
+
+from cadsat.model.mass import MassProperties, solid_box, solid_cylinder
+from cadsat.model.space import LOOKING_DEG, Axis, Box, axis_index, rotation_matrix
+
+HardwareKind = Literal["rod", "spacer", "panel", "deck", "carrier", "bracket", "saddle"]
+
+
+@dataclass(frozen=True)
+class Material:
+    name: str
+    density_kg_mm3: float
+
+
+ALUMINIUM = Material("aluminium 6061", 2.7e-6)
+STEEL = Material("stainless steel", 7.9e-6)
+
+
+@dataclass(frozen=True)
+class Prism:
+    """A box along the satellite's axes or, with `round_axis`, the cylinder that fills it."""
+
+    box: Box
+    round_axis: Axis | None = None
+
+    @property
+    def volume_mm3(self) -> float:
+        return self.box.volume_mm3 * (math.pi / 4 if self.round_axis else 1)
+
+    def weighing(self, density_kg_mm3: float) -> MassProperties:
+        """With a negative density, what cutting it out takes away."""
+        mass_kg, size_mm = density_kg_mm3 * self.volume_mm3, self.box.size_mm
+        if not self.round_axis:
+            return solid_box(mass_kg, size_mm).moved(self.box.center_mm)
+        along = axis_index(self.round_axis)
+        turn = np.abs(rotation_matrix(LOOKING_DEG[("+x", "+y", "+z")[along]]))
+        upright = solid_cylinder(mass_kg, size_mm[along - 1], size_mm[along])
+        return upright.moved(self.box.center_mm, turn)
+
+
+@dataclass(frozen=True)
+class Hardware:
+    """One piece, in the satellite's frame: the union of `prisms`, less `cuts`.
+
+    Prisms touch but do not overlap, and so do cuts, which lie within the prisms. That gives the
+    mass a closed form.
+    """
+
+    name: str  # unique in a layout
+    kind: HardwareKind
+    module: str
+    prisms: tuple[Prism, ...]
+    _: KW_ONLY
+    cuts: tuple[Prism, ...] = ()
+    material: Material = ALUMINIUM
+    holds: tuple[str, ...] = ()  # components; for a spacer, those below and above it
+
+    @property
+    def box(self) -> Box:
+        return Box.around(prism.box for prism in self.prisms)
+
+    @property
+    def mass_kg(self) -> float:
+        return sum(term.mass_kg for term in self.mass_terms())
+
+    def mass_terms(self) -> tuple[MassProperties, ...]:
+        """Those of the cuts are negative."""
+        density = self.material.density_kg_mm3
+        added = (prism.weighing(density) for prism in self.prisms)
+        return (*added, *(cut.weighing(-density) for cut in self.cuts))
+
+    def closed_form_mass(self) -> MassProperties:
+        return MassProperties.total(self.mass_terms())

@@ -1,0 +1,5 @@
+"""Components anywhere in the cavity."""
+
+from cadsat.mounts import Mount
+
+MOUNT = Mount()

@@ -1,0 +1,5 @@
+"""Each component flush on one of the module's `faces`."""
+
+from cadsat.mounts import Mount
+
+MOUNT = Mount(keys=("faces",))

@@ -1,0 +1,19 @@
+"""Where a component may sit on a wall."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from cadsat.model.parts import Component, Module
+from cadsat.model.satellite import Satellite
+from cadsat.model.space import FACES, axis_index
+from cadsat.mounts.seat import Seat, own_z_directions, pin_of, rotations, seats_in_cavity
+
+
+def seats(satellite: Satellite, module: Module, component: Component) -> Iterator[Seat]:
+    pin = pin_of(satellite.pinned, component)
+    for wall in module.faces:
+        positive, negative = FACES[2 * axis_index(wall) :][:2]
+        inward = negative if wall == positive and component.rotate != "none" else positive
+        turns = rotations(component, own_z_directions(component, (inward,), pin), pin)
+        yield from seats_in_cavity(component, module, turns, pin, flush=wall)
