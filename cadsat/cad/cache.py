@@ -16,7 +16,10 @@ from cadsat.storage import cache_folder, staged
 
 Arrays = dict[str, Any]
 
-_MEASURING = ("read_step", "read_stl", "step_file", "survey", "mesh", "lightening", "covering")
+_MEASURING = (
+    *("read_step", "read_stl", "step_file", "survey", "mesh", "tessellation"),
+    *("lightening", "covering"),
+)
 
 
 def cached(key: object, compute: Callable[[], Arrays]) -> Arrays:

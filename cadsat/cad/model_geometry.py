@@ -50,6 +50,11 @@ class ModelGeometry(Geometry):
         pieces = self._survey.fine.split(self._survey.piece_of)
         return tuple(Trimesh(mesh.vertices, mesh.triangles, process=False) for mesh in pieces)
 
+    @property
+    def names(self) -> tuple[str, ...]:
+        """For each of `meshes`, the name of its part in a STEP file; "" where there is none."""
+        return tuple(self._survey.piece_names.tolist())
+
     @cached_property
     def light_meshes(self) -> tuple[Trimesh, ...]:
         """One for each colour."""

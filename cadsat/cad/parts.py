@@ -29,12 +29,17 @@ _MOST_WORKERS = 4  # each holds a CAD kernel in memory
 
 
 def load_model(
-    path: Path, *, up: Face = "+z", unit: str | None = None, rotation_deg: Vec3 | None = None
+    path: Path,
+    *,
+    up: Face = "+z",
+    unit: str | None = None,
+    rotation_deg: Vec3 | None = None,
+    yaw_deg: float = 0.0,
 ) -> PartModel:
     """Measure a STEP or STL file.
 
     `up` is the file's axis that becomes own +z; `rotation_deg` turns the file freely instead.
-    `unit` is that of an STL file, mm by default.
+    `yaw_deg` then turns it counter-clockwise about own z. `unit` is that of an STL file, mm by default.
     """
     if up not in FACES:
         raise InputError(f'{path}: up is "{up}". Use one of {", ".join(FACES)}.')
@@ -44,6 +49,10 @@ def load_model(
         raise InputError(f"{path}: give either the axis that is up or a rotation, not both.")
     elif not np.isfinite(rotation_deg).all():
         raise InputError(f"{path}: the rotation must be three finite angles.")
+    if not np.isfinite(yaw_deg):
+        raise InputError(f"{path}: the yaw must be a finite angle.")
+    # The turn about z is the last of the three, so the yaw adds to it.
+    rotation_deg = vec3(np.add(rotation_deg, (0, 0, yaw_deg)))
     scale = _scale_of(path, unit)
     found = survey(path, rotation_deg, scale)
     origin_mm = found.bounds.mean(axis=0)

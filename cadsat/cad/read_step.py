@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import io
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -116,6 +116,7 @@ class _Placed:
     body: _Body
     place: Array  # 4×4; takes axes to axes
     color: tuple[float, ...]
+    name: str
 
     def moved(self, mesh: Mesh) -> Mesh:
         return mesh.moved(self.place[:3, :3], self.place[:3, 3])
@@ -124,7 +125,7 @@ class _Placed:
 def read_step(path: Path, turn: Array) -> Survey:
     items, unit = open_step(path)
     turning = TopLoc_Location(transformation(turn, np.zeros(3)))
-    placed = _place([Item(item.shape.Moved(turning, False), item.color) for item in items])
+    placed = _place([replace(item, shape=item.shape.Moved(turning, False)) for item in items])
     solids = [each for each in placed if each.body.is_solid]
     volume, center, inertia = _measures(solids, exact=True)
     _refine(solids, center, inertia)
@@ -156,6 +157,7 @@ def read_step(path: Path, turn: Array) -> Survey:
         fine=Mesh.joined(meshes),
         piece_of=labels(meshes),
         watertight=np.array([each.body.is_solid for each in placed]),
+        piece_names=np.array([each.name for each in placed]),
         face_of=np.concatenate([e.body.face_of + first_faces[n] for n, e in enumerate(placed)]),
         face_slack=np.concatenate([faces[each.body][0] for each in placed]),
         face_bounds=face_bounds,
@@ -188,7 +190,7 @@ def _place(items: list[Item]) -> list[_Placed]:
             slanting = TopLoc_Location(transformation(slant, np.zeros(3)))
             bodies[key] = _Body(bare if is_square(slant) else bare.Located(slanting, False))
         if len(bodies[key].mesh):
-            placed.append(_Placed(bodies[key], place, item.color or (-1, -1, -1)))
+            placed.append(_Placed(bodies[key], place, item.color or (-1, -1, -1), item.name))
             triangles += len(bodies[key].mesh)
             check_triangles(triangles)
     check_triangles(triangles)

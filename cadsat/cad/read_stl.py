@@ -48,6 +48,7 @@ def read_stl(content: bytes, turn: Array, *, binary: bool) -> Survey:
         fine=fine,
         piece_of=labels(pieces),
         watertight=np.arange(len(pieces)) < len(solids),
+        piece_names=np.full(len(pieces), ""),
         face_of=np.zeros(len(fine), dtype=np.int64),
         face_slack=np.zeros(1),
         face_bounds=mesh.bounds[None],

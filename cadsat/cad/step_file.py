@@ -12,6 +12,7 @@ from OCP.Quantity import Quantity_Color, Quantity_TOC_sRGB
 from OCP.STEPCAFControl import STEPCAFControl_Reader
 from OCP.TCollection import TCollection_ExtendedString
 from OCP.TColStd import TColStd_SequenceOfAsciiString
+from OCP.TDataStd import TDataStd_Name
 from OCP.TDF import TDF_Label, TDF_LabelSequence
 from OCP.TDocStd import TDocStd_Document
 from OCP.TopAbs import TopAbs_FACE, TopAbs_SHELL, TopAbs_SOLID
@@ -39,12 +40,13 @@ class Item:
 
     shape: TopoDS_Shape
     color: Vec3 | None
+    name: str
 
 
 def open_step(path: Path) -> tuple[list[Item], str]:
     """The items of all the file's roots, repeats included, and the unit that it declares."""
     reader = STEPCAFControl_Reader()
-    for skip in (reader.SetNameMode, reader.SetLayerMode, reader.SetGDTMode, reader.SetViewMode):
+    for skip in (reader.SetLayerMode, reader.SetGDTMode, reader.SetViewMode):
         skip(False)
     if reader.ReadFile(str(path)) != IFSelect_RetDone:
         raise InputError(_DAMAGED)
@@ -87,7 +89,16 @@ def _items(label: TDF_Label, place: TopLoc_Location, color: Vec3 | None) -> Iter
             if faces := [*children(body, TopAbs_FACE)]:
                 coats = [painted.get(hash(face)) or painted.get(hash(body)) for face in faces]
                 commonest = max(dict.fromkeys(coats), key=coats.count)
-                yield Item(body.Moved(place, False), commonest or color)
+                yield Item(body.Moved(place, False), commonest or color, _name(label))
+
+
+def _name(label: TDF_Label) -> str:
+    if not label.IsAttribute(TDataStd_Name.GetID_s()):
+        return ""
+    name = TDataStd_Name()
+    label.FindAttribute(TDataStd_Name.GetID_s(), name)
+    text: str = name.Get().ToExtString()
+    return "" if text.startswith("Open CASCADE STEP translator") else text
 
 
 def _color(label: TDF_Label) -> Vec3 | None:

@@ -30,6 +30,7 @@ class Survey:
     fine: Mesh
     piece_of: Indices  # for each triangle, the solid or the loose surface that it belongs to
     watertight: NDArray[np.bool_]  # for each piece
+    piece_names: NDArray[np.str_]  # of each piece's part in the file, or ""
     face_of: Indices  # for each triangle
     face_slack: Array  # how far each face may stray from its triangles: 0 if flat
     face_bounds: Array  # the box that each face stays in

@@ -24,7 +24,8 @@ if TYPE_CHECKING:
 
 def write(handover: Handover, folder: Path) -> None:
     satellite = handover.satellite
-    bodies = [body for body in build(satellite, handover.layout) if body.geometry.shape.Faces()]
+    built = build(satellite, handover.layout, handover.verification.hardware)
+    bodies = [body for body in built if body.geometry.shape.Faces()]
     # Some readers refuse repeated names, so structure that shares one says what it is.
     uses = Counter(body.name for body in bodies)
     names = [satellite.name]

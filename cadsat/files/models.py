@@ -35,12 +35,18 @@ class ModelFiles:
             prefetch(sorted(paths))
 
     def load(
-        self, written: str, *, up: Face, unit: str | None, rotation_deg: Vec3 | None = None
+        self,
+        written: str,
+        *,
+        up: Face,
+        unit: str | None,
+        rotation_deg: Vec3 | None = None,
+        yaw_deg: float = 0.0,
     ) -> PartModel:
         from cadsat.cad.parts import load_model, warnings_about
 
         path = self._find(written)
-        model = load_model(path, up=up, unit=unit, rotation_deg=rotation_deg)
+        model = load_model(path, up=up, unit=unit, rotation_deg=rotation_deg, yaw_deg=yaw_deg)
         self.paths.append(path)
         self.warnings += warnings_about(model)
         return model
