@@ -14,14 +14,16 @@ from cadsat.model.space import FACES, Box, vec3
 
 def read_fixed(entry: Section, models: ModelFiles, warnings: list[str]) -> Fixed:
     for_model = ("up", "unit", "rotation_deg")
-    entry.allow("name", "center_mm", "size_mm", "mass_kg", "model", *for_model)
+    entry.allow("name", "center_mm", "size_mm", "mass_kg", "model", "hardware_of", *for_model)
     name, mass_kg = entry.text("name"), entry.number("mass_kg", 0)
+    owner = entry.text("hardware_of") if "hardware_of" in entry else None
     if "mass_kg" not in entry:
         warnings.append(str(entry.error("it has no mass_kg, and was taken to weigh nothing.")))
     if "model" not in entry:
         if misplaced := [key for key in for_model if key in entry]:
             raise entry.error(f"{misplaced[0]} is for a model only. A box lies along the axes.")
-        return Fixed(name, entry.vector("center_mm"), entry.vector("size_mm"), mass_kg=mass_kg)
+        center_mm, size_mm = entry.vector("center_mm"), entry.vector("size_mm")
+        return Fixed(name, center_mm, size_mm, mass_kg=mass_kg, hardware_of=owner)
 
     from cadsat.cad.parts import cover
 
@@ -37,4 +39,12 @@ def read_fixed(entry: Section, models: ModelFiles, warnings: list[str]) -> Fixed
         raise entry.error(str(error)) from None
     center_mm = entry.vector("center_mm", model.origin_mm)
     pieces = tuple(Box(vec3(np.add(box.center_mm, center_mm)), box.size_mm) for box in cover(model))
-    return Fixed(name, center_mm, model.size_mm, mass_kg=mass_kg, model=model, pieces=pieces)
+    return Fixed(
+        name,
+        center_mm,
+        model.size_mm,
+        mass_kg=mass_kg,
+        model=model,
+        pieces=pieces,
+        hardware_of=owner,
+    )
