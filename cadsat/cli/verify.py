@@ -13,7 +13,7 @@ from cadsat.cli import common
 from cadsat.cli.summary import DECIMALS, print_summary, shown
 
 if TYPE_CHECKING:
-    from cadsat.model.verification import Margin, Verification
+    from cadsat.model.verification import Finding, Margin, Verification
 
 
 @click.command("verify")
@@ -46,12 +46,21 @@ def _document(verification: Verification) -> dict[str, object]:
 
     return {
         "valid": verification.valid,
-        "findings": [asdict(finding) for finding in verification.findings],
+        "findings": [*map(_finding, verification.findings)],
+        "waived": [*map(_finding, verification.waived)],
         "objectives": verification.objectives.as_dict(),
         "mass_properties": mass_properties.document(verification),
         "margins": [asdict(each) | {"margin": each.margin} for each in verification.margins],
         "loads": [asdict(load) for load in verification.loads],
+        "hardware_mass_kg": sum((piece.mass_kg for piece in verification.hardware), 0.0),
+        "unheld": verification.unheld,
+        **verification.figures,
     }
+
+
+def _finding(finding: Finding) -> dict[str, object]:
+    details = {key: value for key, value in asdict(finding).items() if value not in (None, ())}
+    return {"rule": finding.rule, "names": finding.names, **details}
 
 
 def _print_margins(verification: Verification) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence, Sized
 from numbers import Real
 from typing import Any, get_args
 
@@ -14,9 +14,10 @@ from cadsat.model.errors import InputError, did_you_mean
 from cadsat.model.layout import Layout, Placement
 from cadsat.model.mass import M2_PER_MM2
 from cadsat.model.parts import Component, Fixed, Module, Mount, Rotate, Shape
-from cadsat.model.rules import Distance, KeepOut, Rules
+from cadsat.model.rules import KeepOut
 from cadsat.model.satellite import Satellite
 from cadsat.model.space import AXES, FACES
+from cadsat.model.tolerances import ROUNDING_MM
 
 MAX_COMPONENTS = 2000
 MAX_MODULES = 500
@@ -27,7 +28,6 @@ MIN_SIZE_MM = 0.001
 
 NOTHING_TO_PLACE = "there is no component with a size, and so nothing to place."
 
-_TOUCH_MM = 1e-6
 _DATASHEET_SLACK = 0.01  # datasheets round their inertia to about three digits
 _MOST_LISTED = 50
 
@@ -39,7 +39,7 @@ def validate_layout(satellite: Satellite, layout: Layout, where: object = "The l
 
     Whether it keeps the rules, or leaves a component out, is for the verifier to say.
     """
-    refuse(_placement_problems(satellite, layout.placements, "placement"), where)
+    refuse(placement_problems(satellite, layout.placements, "placement"), where)
 
 
 def refuse(problems: Iterable[str], where: object = "") -> None:
@@ -56,7 +56,7 @@ def refuse(problems: Iterable[str], where: object = "") -> None:
 
 def model_problems(satellite: Satellite) -> list[str]:
     """Each stage relies on those before it: relations are judged only between sound values."""
-    stages = (_count_problems, _value_problems, _relation_problems)
+    stages = (_size_problems, _value_problems, _relation_problems)
     return next(filter(None, (list(stage(satellite)) for stage in stages)), [])
 
 
@@ -81,7 +81,7 @@ def component_problems(component: Component) -> Problems:
     if component.face and component.axis and component.face[1] != component.axis:
         yield f"face {component.face} and axis {component.axis} contradict each other."
     if component.fov_deg is not None:
-        if not (_is_number(component.fov_deg) and 0 < component.fov_deg < 180):
+        if not (is_number(component.fov_deg) and 0 < component.fov_deg < 180):
             yield f"fov_deg must be above 0 and under 180, not {component.fov_deg}."
         if not component.face:
             yield "fov_deg needs a face to look out of."
@@ -136,64 +136,42 @@ def _datasheet_problems(component: Component) -> Problems:
         )
 
 
-def _count_problems(satellite: Satellite) -> Problems:
+def _size_problems(satellite: Satellite) -> Problems:
     if not satellite.modules:
         yield "there is no module. Add a [[module]], a [grid] or a [bus]."
-    rules = (*satellite.distances, *satellite.together, *satellite.apart)
-    for kind, items, limit in (
-        ("components", satellite.components, MAX_COMPONENTS),
-        ("modules", satellite.modules, MAX_MODULES),
-        ("fixed items", satellite.fixed, MAX_ITEMS),
-        ("keep-outs", satellite.keep_outs, MAX_ITEMS),
-        ("rules", rules, MAX_ITEMS),
-    ):
-        if len(items) > limit:
-            yield f"{len(items)} {kind} are more than the limit of {limit}."
+    yield from count_problems("components", satellite.components, MAX_COMPONENTS)
+    yield from count_problems("modules", satellite.modules, MAX_MODULES)
+    yield from count_problems("fixed items", satellite.fixed)
+
+
+def count_problems(kind: str, items: Sized, limit: int = MAX_ITEMS) -> list[str]:
+    return [f"{len(items)} {kind} are more than the limit of {limit}."] * (len(items) > limit)
 
 
 def _value_problems(satellite: Satellite) -> Problems:
     yield from at_place("the satellite", _name(satellite.name))
-    yield from at_place("[rules]", _rule_problems(satellite.rules))
     for module in satellite.modules:
-        yield from at_place(f'module "{module.name}"', _module_problems(module))
+        yield from at_place(f'module "{module.name}"', _shape_problems(module))
     for component in satellite.components:
         yield from at_place(f'component "{component.name}"', component_problems(component))
     for item in satellite.fixed:
         mass = number_problems("mass_kg", item.mass_kg, 0, MAX_MASS_KG)
-        yield from at_place(f'fixed item "{item.name}"', [*_box_problems(item), *mass])
-    for keep_out in satellite.keep_outs:
-        yield from at_place(f'keep-out "{keep_out.name}"', _box_problems(keep_out))
+        yield from at_place(f'fixed item "{item.name}"', [*box_problems(item), *mass])
     for spread in satellite.spread:
         mass = number_problems("mass_kg", spread.mass_kg, 0, MAX_MASS_KG)
         sigma = number_problems("mass_sigma_kg", spread.mass_sigma_kg, 0, MAX_MASS_KG)
         yield from at_place(f'spread mass "{spread.name}"', [*_name(spread.name), *mass, *sigma])
-    for number, distance in enumerate(satellite.distances, 1):
-        yield from at_place(f"[[distance]] {number}", _distance_problems(distance))
 
 
-def _rule_problems(rules: Rules) -> Problems:
-    yield from number_problems("clearance_mm", rules.clearance_mm, 0, MAX_LENGTH_MM)
-    if not (_is_number(rules.max_occupancy) and 0 < rules.max_occupancy <= 1):
-        yield f"max_occupancy must be above 0 and at most 1, not {rules.max_occupancy}."
-    if rules.max_mass_kg is not None:
-        yield from number_problems("max_mass_kg", rules.max_mass_kg, 0, MAX_MASS_KG)
-    if rules.center_of_mass_tolerance_mm is not None:
-        yield from vector_problems(
-            "center_of_mass_tolerance_mm", rules.center_of_mass_tolerance_mm, 0
-        )
-    if rules.center_of_mass_target_mm is not None:
-        yield from vector_problems("center_of_mass_target_mm", rules.center_of_mass_target_mm)
-
-
-def _box_problems(item: Module | Fixed | KeepOut) -> Problems:
+def box_problems(item: Module | Fixed | KeepOut) -> Problems:
     yield from _name(item.name)
     yield from vector_problems("center_mm", item.center_mm)
     yield from _sizes("size_mm", item.size_mm)
 
 
-def _module_problems(module: Module) -> Problems:
+def _shape_problems(module: Module) -> Problems:
     malformed = [
-        *_box_problems(module),
+        *box_problems(module),
         *vector_problems("wall_mm", module.wall_mm, 0),
         *number_problems("mass_kg", module.mass_kg, 0, MAX_MASS_KG),
         *number_problems("units", module.units, 0.001, 1e6),
@@ -222,63 +200,34 @@ def _module_problems(module: Module) -> Problems:
         yield f"faces names {face} twice."
 
 
-def _distance_problems(rule: Distance) -> Problems:
-    limits = {"min_mm": rule.min_mm, "max_mm": rule.max_mm}
-    given = {key: value for key, value in limits.items() if value is not None}
-    malformed = [
-        line for key in given for line in number_problems(key, given[key], 0, MAX_LENGTH_MM)
-    ]
-    yield from malformed
-    if len(rule.between) != 2:
-        yield f"between needs two names or patterns, not {len(rule.between)}."
-    if not given:
-        yield "give min_mm, max_mm or both."
-    elif len(given) == 2 and not malformed and given["min_mm"] > given["max_mm"]:
-        yield f"min_mm {rule.min_mm:g} is above max_mm {rule.max_mm:g}."
-
-
 def _relation_problems(satellite: Satellite) -> Problems:
     for kind, items in (
         ("module", satellite.modules),
         ("fixed item", satellite.fixed),
         ("component", satellite.components),
-        ("keep-out", satellite.keep_outs),
         ("spread mass", satellite.spread),
     ):
-        for name in _repeated(item.name for item in items):
-            yield f'the name "{name}" is repeated: each {kind} needs its own.'
+        yield from repeated_problems(kind, (item.name for item in items))
     if satellite.mass_kg <= 0:
         yield "the total mass is zero, so there is no centre of mass. Give the components a mass."
     yield from _overlap_problems([each for each in satellite.modules if not each.may_overlap])
-    for component in satellite.components:
-        for name in component.modules:
-            yield from at_place(f'component "{component.name}"', _module_name(satellite, name))
-    for number, distance in enumerate(satellite.distances, 1):
-        yield from at_place(
-            f"[[distance]] {number}", _pattern_problems(satellite, distance.between)
-        )
-    for number, together in enumerate(satellite.together, 1):
-        yield from at_place(
-            f"[[together]] {number}", _pattern_problems(satellite, together.components)
-        )
-    for number, apart in enumerate(satellite.apart, 1):
-        yield from at_place(f"[[apart]] {number}", _pattern_problems(satellite, apart.components))
-    yield from _placement_problems(satellite, satellite.pinned, "[[pinned]]")
-    for pin in satellite.pinned:
-        if any(_is_number(angle) and angle % 90 for angle in pin.rotation_deg):
-            yield f'[[pinned]] "{pin.name}": rotation_deg must be quarter turns (multiples of 90).'
+
+
+def repeated_problems(kind: str, names: Iterable[str]) -> Problems:
+    for name in _repeated(names):
+        yield f'the name "{name}" is repeated: each {kind} needs its own.'
 
 
 def _overlap_problems(modules: Sequence[Module]) -> Problems:
     low_mm = np.array([module.outside.low_mm for module in modules]).reshape(-1, 3)
     high_mm = np.array([module.outside.high_mm for module in modules]).reshape(-1, 3)
     shared_mm = np.minimum(high_mm, high_mm[:, None]) - np.maximum(low_mm, low_mm[:, None])
-    for one, other in np.argwhere(np.triu(shared_mm.min(axis=2) > _TOUCH_MM, 1)):
+    for one, other in np.argwhere(np.triu(shared_mm.min(axis=2) > ROUNDING_MM, 1)):
         depth = " x ".join(f"{length:g}" for length in shared_mm[one, other])
         yield f'modules "{modules[one].name}" and "{modules[other].name}" overlap by {depth} mm.'
 
 
-def _pattern_problems(satellite: Satellite, patterns: Sequence[str]) -> Problems:
+def pattern_problems(satellite: Satellite, patterns: Sequence[str]) -> Problems:
     unmatched = [pattern for pattern in patterns if not satellite.matching([pattern])]
     for pattern in unmatched:
         pieces = f"{pattern} *"
@@ -289,13 +238,13 @@ def _pattern_problems(satellite: Satellite, patterns: Sequence[str]) -> Problems
         yield f"the rule needs two or more components, and {list(patterns)} matches fewer."
 
 
-def _placement_problems(
+def placement_problems(
     satellite: Satellite, placements: Sequence[Placement], kind: str
 ) -> Problems:
     known = satellite.component_named
     for number, placement in enumerate(placements):
         problems = [
-            *_module_name(satellite, placement.module),
+            *module_problems(satellite, placement.module),
             *vector_problems("position_mm", placement.position_mm),
             *vector_problems("rotation_deg", placement.rotation_deg),
         ]
@@ -307,7 +256,7 @@ def _placement_problems(
         yield f'{kind} "{name}" is given twice.'
 
 
-def _module_name(satellite: Satellite, name: str) -> Problems:
+def module_problems(satellite: Satellite, name: str) -> Problems:
     if name not in satellite.module_named:
         yield f'there is no module "{name}".{did_you_mean(name, satellite.module_named)}'
 
@@ -320,7 +269,7 @@ def _repeated(names: Iterable[str]) -> list[str]:
     return [name for name, count in Counter(names).items() if count > 1]
 
 
-def _is_number(value: object) -> bool:
+def is_number(value: object) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool)
 
 
@@ -338,7 +287,7 @@ def choice_problems(key: str, value: object, choices: Sequence[str]) -> Problems
 
 
 def number_problems(key: str, value: Any, least: float, most: float) -> Problems:
-    if not (_is_number(value) and abs(value) < np.inf):
+    if not (is_number(value) and abs(value) < np.inf):
         yield f"{key} must be a finite number, not {value!r}."
     elif value < 0 <= least:
         yield f"{key} must not be negative, and is {value:g}."

@@ -7,11 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cadsat.model.layout import OBJECTIVE_KEYS, OBJECTIVE_LABELS, Layout, Objectives, Placement
+from cadsat.model.layout import Layout, Objectives, Placement
 from cadsat.model.space import AXES, Vec3, rotation_matrix, vec3
+from cadsat.model.tolerances import ANGLE_DEG, LENGTH_MM
 from cadsat.model.verification import Verification
-from cadsat.verifier.mounting import turn_deg
-from cadsat.verifier.review import TOLERANCE_DEG, TOLERANCE_MM
+from cadsat.terms import objectives
+from cadsat.verifier.convex import turn_deg
 
 _Figures = dict[tuple[str, str], float]  # by (label, unit)
 
@@ -83,13 +84,14 @@ def compare(
 def _differs(move: Move) -> bool:
     return (
         move.before.module != move.after.module
-        or move.distance_mm > TOLERANCE_MM
-        or move.turn_deg > TOLERANCE_DEG
+        or move.distance_mm > LENGTH_MM
+        or move.turn_deg > ANGLE_DEG
     )
 
 
-def _objectives(objectives: Objectives | None) -> _Figures:
-    return {OBJECTIVE_LABELS[key]: objectives[key] for key in OBJECTIVE_KEYS} if objectives else {}
+def _objectives(measured: Objectives | None) -> _Figures:
+    values, known = measured.as_dict() if measured else {}, objectives()
+    return {(known[key].label, known[key].unit): values[key] for key in values if key in known}
 
 
 def _measured(verification: Verification) -> _Figures:

@@ -97,3 +97,9 @@ def _shortest_mix(vectors: Array) -> tuple[Array, Array]:
     system = np.vstack([vectors.T, np.ones(len(vectors))])
     weights = nnls(system, np.array([0.0, 0.0, 0.0, 1.0]), maxiter=100)[0]
     return weights @ vectors / weights.sum(), vectors[weights > 0]
+
+
+def turn_deg(rotation: Array, targets: Array) -> float:
+    """The least turn that takes a rotation matrix to one of `targets`."""
+    chord = np.sqrt(np.square(targets - rotation).sum(axis=(-2, -1)).min() / 8)
+    return math.degrees(2 * math.asin(min(chord, 1)))

@@ -4,12 +4,16 @@ from __future__ import annotations
 
 from typing import Any, Literal
 
+from cadsat.model.tolerances import ANGLE_DEG, LENGTH_MM, MASS_KG
 from cadsat.model.verification import Finding, Listing, Margin
 
-# A rule may be missed by this much: far below any machining, far above any rounding.
-TOLERANCE_MM = 0.001
-TOLERANCE_DEG = 0.001
-_TOLERANCES = {"mm": TOLERANCE_MM, "deg": TOLERANCE_DEG, "kg": 1e-6}
+_TOLERANCES = {"mm": LENGTH_MM, "deg": ANGLE_DEG, "kg": MASS_KG}
+
+# What most often explains the other findings is listed first. Any other rule follows these.
+_LEADING_RULES = (
+    *("missing", "overlap", "clearance", "fixed-item", "keep-out"),
+    *("containment", "mount", "orientation", "face", "exposure", "field-of-view"),
+)
 
 
 def measure(
@@ -50,22 +54,35 @@ class Review:
         self.listings: list[Listing] = []
         self.waived: list[Finding] = []
         self.unheld: list[str] = []
+        self.at_three_sigma: list[Margin] = []  # shown, but never a finding
 
     def record(self, margin: Margin, line: object = None) -> None:
         """Keep it if it is the tightest yet. A rule has one line for each value of `line`."""
         lines = self._lines.setdefault(margin.rule, {})
         lines[line] = min(lines.get(line, margin), margin, key=lambda m: (m.passed, m.margin))
 
-    def add(self, margin: Margin, names: tuple[str, ...], breach: str, line: object = None) -> None:
-        """Record it, and if it failed make `breach` a finding."""
+    def add(
+        self,
+        margin: Margin,
+        names: tuple[str, ...],
+        breach: str,
+        line: object = None,
+        **details: Any,
+    ) -> None:
+        """Record it, and if it failed make `breach` a finding with those further fields."""
         self.record(margin, line)
         if not margin.passed:
-            self._findings[Finding(margin.rule, names, breach)] = None
+            self._findings[Finding(margin.rule, names, breach, **details)] = None
 
     @property
     def findings(self) -> tuple[Finding, ...]:
-        return tuple(self._findings)
+        return tuple(sorted(self._findings, key=_rank))
 
     @property
     def margins(self) -> tuple[Margin, ...]:
-        return tuple(margin for lines in self._lines.values() for margin in lines.values())
+        margins = (margin for lines in self._lines.values() for margin in lines.values())
+        return tuple(sorted(margins, key=_rank))
+
+
+def _rank(item: Finding | Margin) -> int:
+    return (*_LEADING_RULES, item.rule).index(item.rule)

@@ -5,18 +5,21 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from cadsat.cad.bodies import build
 from cadsat.model.hardware import Hardware
 from cadsat.model.layout import Layout
 from cadsat.model.mass import MassProperties
 from cadsat.model.parts import Component, Module
 from cadsat.model.satellite import Satellite
-from cadsat.model.space import Array
-from cadsat.model.verification import ModuleLoad
+from cadsat.model.space import FACES, Array, Face
+from cadsat.model.verification import ModuleLoad, Uncertainty
 from cadsat.mounts import hardware_of
 from cadsat.terms import hooks
+from cadsat.verifier.loads import load_of
 from cadsat.verifier.solids import Solid, solids_of
-from cadsat.verifier.uncertainty import Estimate
+from cadsat.verifier.uncertainty import Estimate, propagate
 from cadsat.verifier.weighing import weigh
 
 
@@ -43,6 +46,13 @@ class Part:
     @property
     def bounds_mm(self) -> Array:
         return self.solid.envelope.bounds_mm
+
+    @cached_property
+    def wall_gaps_mm(self) -> dict[Face, float]:
+        """From the envelope to each face of the cavity; negative beyond it."""
+        cavity = self.module.cavity
+        gaps_mm = np.array([cavity.high_mm - self.bounds_mm[1], self.bounds_mm[0] - cavity.low_mm])
+        return dict(zip(FACES, gaps_mm.T.ravel().tolist(), strict=True))
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,9 +97,19 @@ class Scene:
 
     @cached_property
     def loads(self) -> tuple[ModuleLoad, ...]:
-        from cadsat.verifier.budgets import module_loads
+        held: dict[str, list[Part]] = {module.name: [] for module in self.satellite.modules}
+        for part in self.parts.values():
+            held[part.module.name].append(part)
+        return tuple(load_of(module, held[module.name]) for module in self.satellite.modules)
 
-        return module_loads(self)
+    @cached_property
+    def uncertainty(self) -> Uncertainty | None:
+        return propagate(self.estimates)
+
+    @cached_property
+    def inside(self) -> list[Part]:
+        """The parts that belong in their module's cavity."""
+        return [part for part in self.parts.values() if part.component.mount != "outside"]
 
     def origin_of(self, limit: str) -> str:
         """Where the limit of that name in `Rules` comes from, if not from the user."""

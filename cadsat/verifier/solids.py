@@ -11,12 +11,9 @@ import numpy as np
 from cadsat.cad.bodies import Body
 from cadsat.cad.geometry import Boxes, Cylinder, Geometry
 from cadsat.model.space import ZERO, Array, Box, vec3
+from cadsat.model.tolerances import LENGTH_MM, MODEL_MM
 from cadsat.verifier.convex import Convex, collide, convex_gap_mm
-from cadsat.verifier.review import TOLERANCE_MM
 from cadsat.verifier.surface import surface_of
-
-# A mesh cuts across a round hole, so a CAD model's surface is taken as known to this much.
-MODEL_TOLERANCE_MM = 0.03
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,21 +69,20 @@ def overlap(one: Solid, other: Solid) -> bool:
         return False
     for model, convex in ((other, one.envelope), (one, other.envelope)):
         if model.meshed and not (
-            collide(model.surface(), convex.shrunk(MODEL_TOLERANCE_MM))
-            or model.contains(convex.center_mm)
+            collide(model.surface(), convex.shrunk(MODEL_MM)) or model.contains(convex.center_mm)
         ):
             return False
     return _meshes_overlap(one, other) if one.meshed and other.meshed else True
 
 
 def _envelopes_overlap(one: Solid, other: Solid) -> bool:
-    return collide(one.envelope.shrunk(TOLERANCE_MM / 2), other.envelope.shrunk(TOLERANCE_MM / 2))
+    return collide(one.envelope.shrunk(LENGTH_MM / 2), other.envelope.shrunk(LENGTH_MM / 2))
 
 
 def _meshes_overlap(one: Solid, other: Solid) -> bool:
     surfaces = []
     for inner, outer in ((one, other), (other, one)):
-        tree, own_points_mm = surface_of(inner.geometry).shrunk(MODEL_TOLERANCE_MM / 2)
+        tree, own_points_mm = surface_of(inner.geometry).shrunk(MODEL_MM / 2)
         points_mm = own_points_mm @ inner.envelope.rotation.T + inner.envelope.center_mm
         if any(map(outer.contains, points_mm)):
             return True
@@ -113,11 +109,11 @@ def overlap_depth_mm(one: Solid, others: Sequence[Solid]) -> float:
         return any(free)
 
     meshed = any(solid.meshed for solid in (one, *others))
-    forgiven_mm = MODEL_TOLERANCE_MM if meshed else TOLERANCE_MM
+    forgiven_mm = MODEL_MM if meshed else LENGTH_MM
     enough_mm = 0.25
     while not frees(enough_mm):
         enough_mm *= 4
-    return threshold(frees, 0, enough_mm, TOLERANCE_MM / 10) + forgiven_mm
+    return threshold(frees, 0, enough_mm, LENGTH_MM / 10) + forgiven_mm
 
 
 def threshold(holds: Callable[[float], bool], low: float, high: float, precision: float) -> float:

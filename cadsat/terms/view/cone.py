@@ -10,10 +10,11 @@ import fcl
 
 from cadsat.figures import trimmed
 from cadsat.model.space import Array
+from cadsat.model.tolerances import LENGTH_MM, MODEL_MM
 from cadsat.verifier.convex import collide
-from cadsat.verifier.review import TOLERANCE_MM, Review, measure
+from cadsat.verifier.review import Review, measure
 from cadsat.verifier.scene import Part, Scene
-from cadsat.verifier.solids import MODEL_TOLERANCE_MM, Solid, threshold
+from cadsat.verifier.solids import Solid, threshold
 
 _PRECISION_DEG = 0.02
 
@@ -30,11 +31,11 @@ class _Sight:
         ahead, envelope = self.rotation[:, 2], solid.envelope
         return float((envelope.center_mm - self.apex_mm) @ ahead + envelope.reach_mm(ahead))
 
-    def sees(self, solid: Solid, fov_deg: float, depth_mm: float = TOLERANCE_MM) -> bool:
+    def sees(self, solid: Solid, fov_deg: float, depth_mm: float = LENGTH_MM) -> bool:
         """Whether the solid reaches further than `depth_mm` into the cone of that full angle."""
         if not self._meets(solid, solid.envelope.shrunk(0), fov_deg, depth_mm):
             return False
-        depth_mm = max(depth_mm, MODEL_TOLERANCE_MM)
+        depth_mm = max(depth_mm, MODEL_MM)
         return not solid.meshed or self._meets(solid, solid.surface(), fov_deg, depth_mm)
 
     def _meets(
@@ -66,7 +67,7 @@ def _check_view(scene: Scene, part: Part, fov_deg: float, review: Review) -> Non
         *(other.solid for other in scene.parts.values() if other is not part),
         *(Solid.box(m.name, m.outside) for m in scene.satellite.modules if m is not part.module),
     ]
-    obstacles = [solid for solid in obstacles if sight.reach_mm(solid) > TOLERANCE_MM]
+    obstacles = [solid for solid in obstacles if sight.reach_mm(solid) > LENGTH_MM]
 
     depths_mm: dict[str, float] = {}
     for solid in obstacles:
@@ -98,4 +99,4 @@ def _depth_mm(sight: _Sight, solid: Solid, fov_deg: float) -> float:
     def clear(depth_mm: float) -> bool:
         return not sight.sees(solid, fov_deg, depth_mm)
 
-    return threshold(clear, TOLERANCE_MM, sight.reach_mm(solid), TOLERANCE_MM / 10)
+    return threshold(clear, LENGTH_MM, sight.reach_mm(solid), LENGTH_MM / 10)

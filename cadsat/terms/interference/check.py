@@ -9,14 +9,15 @@ import numpy as np
 
 from cadsat.figures import trimmed
 from cadsat.model.space import Array
-from cadsat.verifier.review import TOLERANCE_MM, Review, measure
+from cadsat.model.tolerances import LENGTH_MM
+from cadsat.verifier.review import Review, measure
 from cadsat.verifier.scene import Scene
 from cadsat.verifier.solids import Solid, box_gaps_mm, gap_mm, overlap, overlap_depth_mm
 
 _ENVELOPES = "between envelopes; the real shapes may be further apart"
 
 
-def check_room(scene: Scene, review: Review) -> None:
+def check(scene: Scene, review: Review) -> None:
     solids = [part.solid for part in scene.parts.values()]
     if len(solids) > 1:
         _check_components(scene, solids, review)
@@ -77,7 +78,7 @@ def _check_keep_out(solids: list[Solid], zone: Solid, review: Review) -> None:
 
 
 def _overlapping(rows: list[Solid], columns: list[Solid], box_gaps: Array) -> list[tuple[int, int]]:
-    candidates = np.argwhere(box_gaps < -TOLERANCE_MM / 2).tolist()
+    candidates = np.argwhere(box_gaps < -LENGTH_MM / 2).tolist()
     return [(i, j) for i, j in candidates if overlap(rows[i], columns[j])]
 
 
@@ -85,10 +86,10 @@ def _nearest(
     rows: list[Solid], columns: list[Solid], box_gaps: Array, limit_mm: float
 ) -> Iterator[tuple[str, str, float, bool]]:
     """Names and `gap_mm` of pairs, among them the nearest and all nearer than the limit."""
-    least_mm, enough_mm = np.inf, limit_mm - TOLERANCE_MM
+    least_mm, enough_mm = np.inf, limit_mm - LENGTH_MM
     for flat in np.argsort(box_gaps, axis=None, kind="stable"):
         i, j = divmod(int(flat), len(columns))
-        if max(box_gaps[i, j], 0) >= max(least_mm - TOLERANCE_MM / 10, enough_mm):
+        if max(box_gaps[i, j], 0) >= max(least_mm - LENGTH_MM / 10, enough_mm):
             return  # no solids are nearer than their bounding boxes
         apart_mm, real = gap_mm(rows[i], columns[j], enough_mm)
         least_mm = min(least_mm, apart_mm)

@@ -1,0 +1,5 @@
+"""Limits on the distance between the centres of components."""
+
+from cadsat.terms import Term
+
+TERM = Term(sections=("distance",))

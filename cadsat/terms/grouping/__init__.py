@@ -1,0 +1,5 @@
+"""Which modules components may use: `modules`, `[[together]]` and `[[apart]]`."""
+
+from cadsat.terms import Term
+
+TERM = Term(sections=("together", "apart"))

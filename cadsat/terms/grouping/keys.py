@@ -1,0 +1,37 @@
+"""`[[together]]`, `[[apart]]`, and the names in the `modules` column."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from cadsat.files.section import Section
+from cadsat.model.rules import Apart, Together
+from cadsat.model.satellite import Satellite
+from cadsat.model.validation import (
+    Problems,
+    at_place,
+    count_problems,
+    module_problems,
+    pattern_problems,
+)
+
+
+def read(top: Section, satellite: Satellite) -> Satellite:
+    def groups(key: str) -> list[tuple[str, ...]]:
+        entries = top.sections(key, f"[[{key}]]")
+        return [entry.allow("components").texts("components") for entry in entries]
+
+    together, apart = map(Together, groups("together")), map(Apart, groups("apart"))
+    return replace(satellite, together=tuple(together), apart=tuple(apart))
+
+
+def problems(satellite: Satellite) -> Problems:
+    for component in satellite.components:
+        for name in component.modules:
+            yield from at_place(f'component "{component.name}"', module_problems(satellite, name))
+    for key, rules in (("together", satellite.together), ("apart", satellite.apart)):
+        if too_many := count_problems(f"[[{key}]] rules", rules):
+            yield from too_many
+            continue
+        for number, rule in enumerate(rules, 1):
+            yield from at_place(f"[[{key}]] {number}", pattern_problems(satellite, rule.components))

@@ -1,0 +1,67 @@
+"""Each component's rotation against those that it may take."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from cadsat.figures import trimmed
+from cadsat.model.parts import Component
+from cadsat.model.space import (
+    FACES,
+    LOOKING_DEG,
+    QUARTER_TURNS_DEG,
+    Face,
+    face_normal,
+    rotation_matrix,
+)
+from cadsat.model.tolerances import ANGLE_DEG
+from cadsat.mounts import hook
+from cadsat.verifier.convex import turn_deg
+from cadsat.verifier.review import Review, measure
+from cadsat.verifier.scene import Part, Scene
+
+_QUARTER_TURNS = np.array([rotation_matrix(angles) for angles in QUARTER_TURNS_DEG])
+_TURNS_LOOKING = {
+    face: _QUARTER_TURNS[_QUARTER_TURNS[:, :, 2] @ face_normal(face) == 1] for face in FACES
+}
+
+Directions = tuple[tuple[Face, ...], str]  # where own z may point, and why
+
+
+def check(scene: Scene, review: Review) -> None:
+    """A mount with no `own_z`, or one that gives None for a part, checks its rotation itself."""
+    pinned = {pin.name for pin in scene.satellite.pinned}
+    for part in scene.parts.values():
+        own_z = hook(part.module.mount, "check", "own_z")
+        if usual := own_z and own_z(scene, part):
+            _check_orientation(part, usual, part.name in pinned, review)
+
+
+def _check_orientation(part: Part, usual: Directions, pinned: bool, review: Review) -> None:
+    component = part.component
+    directions, reason = _own_z(component, usual, pinned)
+    if component.rotate == "none" and not pinned:
+        directions = tuple(face for face in directions if component.face or face[0] == "+")
+        allowed = np.array([rotation_matrix(LOOKING_DEG[face]) for face in directions])
+        rotations = " or ".join(str([*LOOKING_DEG[face]]) for face in directions)
+        demand = f"with rotate = none its rotation must be {rotations}"
+    else:
+        allowed = np.concatenate([_TURNS_LOOKING[face] for face in directions])
+        demand = f"its own z must point along {' or '.join(directions)}, {reason}"
+    off_deg = turn_deg(part.rotation, allowed)
+    if off_deg > ANGLE_DEG and turn_deg(part.rotation, _QUARTER_TURNS) > ANGLE_DEG:
+        demand = "a rotation must be made of quarter turns"
+    review.add(
+        measure("orientation", part.name, off_deg, "<=", 0, "deg"),
+        (part.name,),
+        f"{part.name} is turned {trimmed(off_deg)}° from the nearest allowed orientation: "
+        f"{demand}.",
+    )
+
+
+def _own_z(component: Component, usual: Directions, pinned: bool) -> Directions:
+    if component.face:
+        return (component.face,), "as its face says"
+    if component.axis:
+        return tuple(face for face in FACES if face[1] == component.axis), "as its axis says"
+    return (FACES, "") if pinned or component.rotate == "any" else usual

@@ -1,0 +1,26 @@
+"""`[[pinned]]`."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from cadsat.files.layout import read_placement
+from cadsat.files.section import Section
+from cadsat.model.satellite import Satellite
+from cadsat.model.validation import (
+    Problems,
+    is_number,
+    placement_problems,
+)
+
+
+def read(top: Section, satellite: Satellite) -> Satellite:
+    entries = top.sections("pinned", "[[pinned]]")
+    return replace(satellite, pinned=tuple(map(read_placement, entries)))
+
+
+def problems(satellite: Satellite) -> Problems:
+    yield from placement_problems(satellite, satellite.pinned, "[[pinned]]")
+    for pin in satellite.pinned:
+        if any(is_number(angle) and angle % 90 for angle in pin.rotation_deg):
+            yield f'[[pinned]] "{pin.name}": rotation_deg must be quarter turns (multiples of 90).'

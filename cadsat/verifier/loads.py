@@ -1,0 +1,40 @@
+"""What each module holds."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from cadsat.model.parts import Module
+from cadsat.model.space import axis_index
+from cadsat.model.verification import ModuleLoad
+from cadsat.mounts import hook, mounts
+
+if TYPE_CHECKING:
+    from cadsat.verifier.scene import Part
+
+
+def load_of(module: Module, parts: list[Part]) -> ModuleLoad:
+    inside = [part for part in parts if part.component.mount != "outside"]
+    if mounts()[module.mount].along_axis:
+        axis = axis_index(module.axis)
+        spans_mm = np.array([part.bounds_mm[:, axis] for part in inside])
+        # Unless the mount says otherwise: from the lowest envelope to the highest.
+        taken = (hook(module.mount, "check", "taken_mm") or np.ptp)(spans_mm) if inside else 0.0
+        room = module.cavity.size_mm[axis]
+    else:
+        taken = sum(
+            math.prod(each.size_mm) * (math.pi / 4 if each.shape == "cylinder" else 1)
+            for each in (part.component for part in inside)
+        )
+        room = module.cavity.volume_mm3
+    mass_kg = module.mass_kg + sum(part.component.mass_kg for part in parts)
+    return ModuleLoad(
+        name=module.name,
+        components=tuple(part.name for part in parts),
+        mass_kg=mass_kg,
+        mass_per_unit_kg=mass_kg / module.units,
+        occupancy=float(taken / room),
+    )
