@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import os
-import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
+import secrets
+import shutil
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import platformdirs
@@ -13,19 +14,70 @@ import platformdirs
 from cadsat.model.errors import InputError
 
 
+class ReplaceError(InputError):
+    """One file could not be replaced, so none was."""
+
+
 @contextmanager
 def staged(folder: Path) -> Iterator[Path]:
     """A scratch folder whose files move into `folder` only once the block has ended well."""
+    with scratch_in(folder) as scratch:
+        yield scratch
+        move_in(scratch, folder)
+
+
+@contextmanager
+def scratch_in(folder: Path) -> Iterator[Path]:
+    """A hidden folder inside `folder`, which is deleted after the block."""
+    # Not `mkdtemp`: on Windows, files keep its owner-only permissions when they move out.
+    scratch = folder / f".cadsat-{secrets.token_hex(6)}"
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".cadsat-", dir=folder) as scratch:
-            yield Path(scratch)
-            for file in sorted(Path(scratch).iterdir()):
-                file.replace(folder / file.name)
+        scratch.mkdir(parents=True)
+        yield scratch
     except OSError as error:
         reason = error.strerror or error
         raise InputError(
             f"{folder}: cannot write there ({reason}). Choose another place."
+        ) from None
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+def move_in(scratch: Path, folder: Path) -> None:
+    """Move all of the files, or none: after a failure each is back where it was."""
+    names = sorted(file.name for file in scratch.iterdir())
+    if len(names) == 1:
+        with _replacing(folder / names[0]):
+            (scratch / names[0]).replace(folder / names[0])
+        return
+    with scratch_in(folder) as earlier:
+        for name in names:
+            with _replacing(folder / name), suppress(FileNotFoundError):
+                shutil.copy2(folder / name, earlier / name, follow_symlinks=False)
+        try:
+            for name in names:
+                with _replacing(folder / name):
+                    (scratch / name).replace(folder / name)
+        except BaseException:
+            _move_back((n for n in names if not (scratch / n).exists()), folder, scratch, earlier)
+            raise
+
+
+def _move_back(names: Iterable[str], folder: Path, scratch: Path, earlier: Path) -> None:
+    for name in names:
+        (folder / name).replace(scratch / name)
+        with suppress(FileNotFoundError):
+            (earlier / name).replace(folder / name)
+
+
+@contextmanager
+def _replacing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        fix = "Rename that folder" if path.is_dir() else "If a program has it open, close it"
+        raise ReplaceError(
+            f"{path}: cannot write it ({error.strerror or error}), so nothing was replaced. {fix}."
         ) from None
 
 

@@ -22,10 +22,13 @@ def command(
 
     A layout that breaks a rule is refused.
     """
-    from cadsat.api import export
+    from cadsat import delivery
+    from cadsat.verifier import verify
 
     frame, satellite = chosen_frame(origin, axes), common.load(project)
-    files = export(
-        satellite, common.load_layout(satellite, layout), folder, formats=formats, frame=frame
+    placed = common.load_layout(satellite, layout)
+    chosen = placed, verify(satellite, placed)
+    files = delivery.export(
+        satellite, chosen, folder, formats=formats, frame=frame, warn=common.warn
     )
     common.print_written(folder, files)

@@ -30,13 +30,13 @@ def command(project: Path, layout: Path, file: Path | None, explode: bool, show:
     satellite = common.load(project)
     placed = common.load_layout(satellite, layout)
 
+    from cadsat import delivery
     from cadsat.verifier import verify
-    from cadsat.view.preview import render
 
     verification = verify(satellite, placed)
     file = file or (None if show else DEFAULT_FILE)
-    for message in render(satellite, placed, verification, file, explode=explode, show=show):
-        common.warn(message)
+    chosen = placed, verification
+    delivery.render(satellite, chosen, file, explode=explode, show=show, warn=common.warn)
     if file:
         click.echo(f"Wrote {file}")
     if not verification.valid:

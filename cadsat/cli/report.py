@@ -34,11 +34,12 @@ def command(project: Path, layout: Path, front: Path | None, file: Path) -> None
         validate_layout(satellite, member, f"{front}, layout {number}")
         layouts.append(member)
 
+    from cadsat import delivery
     from cadsat.verifier import verify
-    from cadsat.view.report import write_report
 
     verified = [(each, verify(satellite, each)) for each in layouts]
-    write_report(satellite, verified, file, inputs=[layout, front] if front else [layout])
+    inputs = [layout, front] if front else [layout]
+    delivery.report(satellite, verified, file, inputs=inputs, warn=common.warn)
     click.echo(f"Wrote {file}")
     chosen_valid, *front_valid = (verification.valid for _, verification in verified)
     if not chosen_valid:

@@ -18,13 +18,12 @@ DECIMALS = {"mm": 3, "kg": 6, "kg m²": 6, "deg": 1, "%": 1}  # anything else is
 
 def print_summary(verification: Verification) -> None:
     """The objectives, each module's load and the verdict."""
-    from cadsat.model.layout import OBJECTIVE_LABELS
     from cadsat.view import wording
 
     objectives = [
         (label, shown(verification.objectives[key], unit), unit)
         for key in wording.objective_keys(verification)
-        for label, unit in [OBJECTIVE_LABELS[key]]
+        for label, unit in [wording.label_and_unit(key)]
     ]
     print_table(objectives, "<><")
     click.echo()

@@ -24,6 +24,11 @@ FORMATS = {
     "42": "nasa42",
 }
 DEFAULT_FORMATS = ("step", "stl", "glb")
+FILES = (  # that the formats write, and those that go with them in every project
+    *("mass_properties.json", "placements.csv", "assembly_table.csv"),
+    *("assembly.step", "assembly.stl", "assembly.glb", "satellite.urdf", "satellite.sdf"),
+    *("satellite.apm", "satellite.apm.xml", "basilisk.json", "42_body.txt"),
+)
 _ALWAYS = ("mass_properties", "placements", "assembly_table")
 
 

@@ -11,7 +11,7 @@ from trimesh.exchange.gltf import export_glb
 from trimesh.visual import TextureVisuals
 from trimesh.visual.material import PBRMaterial
 
-from cadsat.cad.bodies import Body, build
+from cadsat.cad.bodies import Body
 from cadsat.exporters.handover import Handover
 from cadsat.exporters.text import M_PER_MM
 from cadsat.model.space import Vec3
@@ -21,7 +21,7 @@ _Z_UP_TO_Y_UP = np.array([[1, 0, 0, 0], [0, 0, 1, 0], [0, -1, 0, 0], [0, 0, 0, 1
 
 def write(handover: Handover, folder: Path) -> None:
     scene, names = Scene(), {}
-    for index, body in enumerate(build(handover.satellite, handover.layout)):
+    for index, body in enumerate(handover.bodies):
         coats = [*zip(body.geometry.light_meshes, body.geometry.light_colors, strict=True)]
         node, place = f"part {index}", _Z_UP_TO_Y_UP @ body.transform
         place[:3, 3] *= M_PER_MM

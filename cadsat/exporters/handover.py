@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Literal, get_args
+from functools import cached_property
+from typing import TYPE_CHECKING, Literal, get_args
 
 import numpy as np
 
@@ -14,6 +15,9 @@ from cadsat.model.mass import MassProperties
 from cadsat.model.satellite import Satellite
 from cadsat.model.space import FACES, ZERO, Array, Face, Vec3, face_normal, vec3
 from cadsat.model.verification import Verification
+
+if TYPE_CHECKING:
+    from cadsat.cad.bodies import Body
 
 Origin = Literal["project", "geometric-center", "center-of-mass"]
 ORIGINS: tuple[Origin, ...] = get_args(Origin)
@@ -57,6 +61,13 @@ class Handover:
     layout: Layout
     verification: Verification
     frame: Frame = field(default_factory=Frame)
+
+    @cached_property
+    def bodies(self) -> tuple[Body, ...]:
+        """All that is to be drawn, with the hardware."""
+        from cadsat.cad.bodies import build
+
+        return build(self.satellite, self.layout, self.verification.hardware)
 
     @property
     def origin_mm(self) -> Vec3:

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from cadsat.cad.bodies import build
+from cadsat.cad.bodies import Body
 from cadsat.exporters.handover import Handover
 from cadsat.exporters.text import M_PER_MM, numbers
-from cadsat.model.space import Array, Box, Vec3, vec3
+from cadsat.model.space import AXES, LOOKING_DEG, Array, Box, Vec3, rotation_matrix, vec3
 
 LINK = "body"
 
@@ -32,15 +32,12 @@ class Shape:
 
 
 def shapes(handover: Handover, spell: Callable[[str], str] = str) -> list[Shape]:
-    """Components, fixed items and modules. `spell` makes a name fit for the format."""
-    satellite, turn, origin_mm = handover.satellite, handover.frame.rotation, handover.origin_mm
-    fixed = {item.name: item for item in satellite.fixed}
+    """Components, modules, fixed items and hardware. `spell` makes a name fit for the format."""
+    turn, origin_mm = handover.frame.rotation, handover.origin_mm
     named: dict[str, Shape] = {}
     # Components come first, so that a name used twice is left to them.
-    for body in sorted(build(satellite, handover.layout), key=lambda b: b.kind != "component"):
-        component = satellite.component_named[body.name] if body.kind == "component" else None
-        whole = Box(body.position_mm, body.geometry.size_mm)
-        for box in fixed[body.name].boxes if body.kind == "fixed" else [whole]:
+    for body in sorted(handover.bodies, key=lambda body: body.kind != "component"):
+        for box, rotation, cylinder in _primitives(handover, body):
             name, copy = spell(body.name), 1
             while name in named:
                 copy += 1
@@ -48,13 +45,32 @@ def shapes(handover: Handover, spell: Callable[[str], str] = str) -> list[Shape]
             named[name] = Shape(
                 name,
                 solid=body.kind == "module",
-                cylinder=component is not None and component.shape == "cylinder",
+                cylinder=cylinder,
                 size_m=vec3(np.multiply(box.size_mm, M_PER_MM)),
                 position_m=vec3(turn @ np.subtract(box.center_mm, origin_mm) * M_PER_MM),
-                roll_pitch_yaw_rad=_roll_pitch_yaw_rad(turn @ body.rotation),
+                roll_pitch_yaw_rad=_roll_pitch_yaw_rad(turn @ rotation),
                 color=body.color,
             )
     return list(named.values())
+
+
+def _primitives(handover: Handover, body: Body) -> Iterator[tuple[Box, Array, bool]]:
+    """Each box with its size along its own axes, their rotation, and whether it is round."""
+    satellite = handover.satellite
+    if body.kind == "hardware":
+        piece = next(each for each in handover.verification.hardware if each.name == body.name)
+        for prism in piece.prisms:
+            along = AXES.index(prism.round_axis or "z")
+            rotation = rotation_matrix(LOOKING_DEG[("+x", "+y", "+z")[along]])
+            size_mm = vec3(np.abs(rotation.T) @ prism.box.size_mm)
+            yield Box(prism.box.center_mm, size_mm), rotation, bool(prism.round_axis)
+    elif body.kind == "fixed":
+        item = next(each for each in satellite.fixed if each.name == body.name)
+        yield from ((box, body.rotation, False) for box in item.boxes)
+    else:
+        is_component = body.kind == "component"
+        cylinder = is_component and satellite.component_named[body.name].shape == "cylinder"
+        yield Box(body.position_mm, body.geometry.size_mm), body.rotation, cylinder
 
 
 def inertia_entries(handover: Handover) -> dict[str, str]:

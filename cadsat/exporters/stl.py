@@ -7,7 +7,6 @@ from pathlib import Path
 from trimesh import Trimesh
 from trimesh.exchange.stl import export_stl
 
-from cadsat.cad.bodies import build
 from cadsat.cad.mesh import Mesh
 from cadsat.exporters.handover import Handover
 
@@ -16,7 +15,7 @@ def write(handover: Handover, folder: Path) -> None:
     whole = Mesh.joined(
         [
             Mesh(mesh.vertices, mesh.faces).moved(body.rotation, body.position_mm)
-            for body in build(handover.satellite, handover.layout)
+            for body in handover.bodies
             for mesh in body.geometry.meshes
         ]
     )

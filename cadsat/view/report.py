@@ -16,7 +16,7 @@ from cadsat import __version__, storage
 from cadsat.figures import counted, fixed
 from cadsat.files.layout import layout_document
 from cadsat.model.errors import InputError
-from cadsat.model.layout import OBJECTIVE_KEYS, OBJECTIVE_LABELS, Layout, ObjectiveKey
+from cadsat.model.layout import Layout
 from cadsat.model.satellite import Satellite
 from cadsat.model.verification import Verification
 from cadsat.view import scene, tables, wording
@@ -117,7 +117,7 @@ def _is_stale(layout: Layout, verification: Verification) -> bool:
     slack = {"poi_kg_m2": 5e-4 * measured.moi_kg_m2, "com_offset_mm": 0.1}
     return recorded is not None and not all(
         math.isclose(recorded[key], measured[key], rel_tol=5e-4, abs_tol=slack.get(key, 1e-6))
-        for key in OBJECTIVE_KEYS
+        for key in recorded.as_dict().keys() & measured.as_dict().keys()
     )
 
 
@@ -165,11 +165,11 @@ def _without_folders(messages: Iterable[str], files: Sequence[Path]) -> list[str
 def _entry(
     satellite: Satellite, layout: Layout, verification: Verification, chosen: Verification
 ) -> dict[str, Any]:
-    mass, values = verification.mass_properties, verification.objectives
-    figures = {key: wording.objective(key, values[key], verification) for key in OBJECTIVE_KEYS}
+    mass, values = verification.mass_properties, verification.objectives.as_dict()
+    figures = {key: wording.objective(key, values[key], verification) for key in values}
     changes = {}
     if verification is not chosen and verification.valid and chosen.valid:
-        for key in OBJECTIVE_KEYS:
+        for key in values:
             change = values[key] - chosen.objectives[key]
             size = wording.objective(key, abs(change), verification)
             side = "above" if change > 0 else "below"
@@ -180,7 +180,7 @@ def _entry(
         "valid": verification.valid,
         "verdict": wording.verdict(verification),
         "findings": [asdict(finding) for finding in verification.findings],
-        "values": asdict(values),
+        "values": values,
         "figures": {**figures, "mass_kg": fixed(mass.mass_kg, 3)},
         "changes": changes,
         "center_of_mass_mm": mass.center_of_mass_mm,
@@ -190,8 +190,8 @@ def _entry(
     }
 
 
-def _objective(key: ObjectiveKey) -> dict[str, str]:
-    name, unit = OBJECTIVE_LABELS[key]
+def _objective(key: str) -> dict[str, str]:
+    name, unit = wording.label_and_unit(key)
     return {"key": key, "name": name, "unit": unit}
 
 

@@ -20,7 +20,7 @@ from cadsat.model.space import Array, Box, Vec3, vec3
 from cadsat.model.verification import Verification
 from cadsat.view import camera
 
-Kind = Literal["module", "fixed", "component", "keep_out", "cone"]
+Kind = Literal["module", "fixed", "component", "hardware", "keep_out", "cone"]
 
 FAULT_COLOR = "#d6342c"
 KEEP_OUT_COLOR = "#e08a1e"
@@ -103,7 +103,7 @@ def compose(satellite: Satellite, layout: Layout, verification: Verification) ->
     """Structure, components, view cones and keep-outs, with those in a finding marked."""
     home = {at.name: satellite.module_named[at.module] for at in layout.placements}
     items = []
-    for body in bodies.build(satellite, layout):
+    for body in bodies.build(satellite, layout, verification.hardware):
         is_component = body.kind == "component"
         # A module's outer box says more than its walls, of which it may have none.
         shape = _box(body.geometry.size_mm) if body.kind == "module" else _shape(body.geometry)

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.ndimage import binary_dilation, median_filter
 
 from cadsat.figures import fixed, listed, trimmed
-from cadsat.model.layout import OBJECTIVE_LABELS, Layout
+from cadsat.model.layout import Layout
 from cadsat.model.satellite import Satellite
 from cadsat.model.space import Array
 from cadsat.model.verification import Verification
@@ -187,7 +187,7 @@ class Slide:
         verification, mass = self.verification, self.verification.mass_properties
         rows = [("Mass", trimmed(mass.mass_kg), "kg")]
         for key in wording.objective_keys(verification):
-            name, unit = OBJECTIVE_LABELS[key]
+            name, unit = wording.label_and_unit(key)
             value = wording.objective(key, verification.objectives[key], verification)
             rows.append((name, value, unit))
         center = ", ".join(fixed(value, 1) for value in mass.center_of_mass_mm)

@@ -11,7 +11,7 @@ from typing import Literal
 
 from cadsat.exporters.assembly_table import steps
 from cadsat.figures import fixed, listed, trimmed
-from cadsat.model.layout import OBJECTIVE_LABELS, Layout, ObjectiveKey, SearchRecord
+from cadsat.model.layout import Layout, SearchRecord
 from cadsat.model.satellite import Satellite
 from cadsat.model.space import AXES, Matrix3
 from cadsat.model.verification import Margin, Verification
@@ -193,16 +193,22 @@ def _assembly(satellite: Satellite, layout: Layout, verification: Verification) 
     return tables
 
 
-def _amount(key: ObjectiveKey, value: float) -> str:
-    return f"{value:.6g} {OBJECTIVE_LABELS[key][1]}"
+def _amount(key: str, value: float) -> str:
+    return f"{value:.6g} {wording.label_and_unit(key)[1]}"
 
 
 def settings(search: SearchRecord | None) -> Table:
     if not search:
         return Table("The layout file records no search, so no seed and no convergence.")
-    goal = OBJECTIVE_LABELS[search.minimize][0] if search.minimize else "A front of all objectives"
+    goal = (
+        wording.label_and_unit(search.minimize)[0]
+        if search.minimize
+        else "A front of all objectives"
+    )
     rows = [("Method", search.method), ("Minimised", goal)]
-    rows += [(OBJECTIVE_LABELS[key][0], f"≤ {_amount(key, most)}") for key, most in search.limits]
+    rows += [
+        (wording.label_and_unit(key)[0], f"≤ {_amount(key, most)}") for key, most in search.limits
+    ]
     rows += [("Seed", str(search.seed)), ("Searched by", f"cadsat {search.version}")]
     return _facts("Settings", rows)
 
@@ -217,4 +223,4 @@ def _bound(layout: Layout, verification: Verification) -> Table:
         ("Lower bound", _amount(bound.objective, bound.lower)),
         ("Gap", "none: proved least" if bound.proven else f"{fixed(100 * gap, 2)} %"),
     ]
-    return _facts(f"{OBJECTIVE_LABELS[bound.objective][0]} against its bound", rows)
+    return _facts(f"{wording.label_and_unit(bound.objective)[0]} against its bound", rows)

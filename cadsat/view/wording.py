@@ -6,10 +6,10 @@ import math
 from collections.abc import Callable
 
 from cadsat.figures import counted, fixed
-from cadsat.model.layout import OBJECTIVE_KEYS, ObjectiveKey
 from cadsat.model.parts import Module
 from cadsat.model.satellite import Satellite
 from cadsat.model.verification import Margin, ModuleLoad, Verification
+from cadsat.terms import objectives
 
 
 def inertia_decimals(verification: Verification) -> int:
@@ -18,15 +18,19 @@ def inertia_decimals(verification: Verification) -> int:
     return max(2, 5 - math.floor(math.log10(moi_kg_m2))) if moi_kg_m2 > 0 else 6
 
 
-def objective(key: ObjectiveKey, value: float, verification: Verification) -> str:
-    decimals = {"mass_difference_kg": 4, "com_offset_mm": 2}
-    return fixed(value, decimals.get(key, inertia_decimals(verification)))
+def objective(key: str, value: float, verification: Verification) -> str:
+    decimals = {"kg m²": inertia_decimals(verification), "kg": 4, "mm": 2, "": 0}
+    return fixed(value, decimals.get(objectives()[key].unit, 1))
 
 
-def objective_keys(verification: Verification) -> tuple[ObjectiveKey, ...]:
+def objective_keys(verification: Verification) -> tuple[str, ...]:
     """With one module there is no mass difference to speak of."""
-    several = len(verification.loads) > 1
-    return tuple(key for key in OBJECTIVE_KEYS if several or key != "mass_difference_kg")
+    keys = verification.objectives.as_dict()
+    return tuple(key for key in keys if verification.loads[1:] or key != "mass_difference_kg")
+
+
+def label_and_unit(key: str) -> tuple[str, str]:
+    return objectives()[key].label, objectives()[key].unit
 
 
 def margin_figures(
