@@ -17,6 +17,7 @@ from cadsat.model.layout import Layout
 from cadsat.model.parts import Component, Fixed, Module
 from cadsat.model.satellite import Satellite
 from cadsat.model.space import ZERO, Array, Box, Vec3, rotation_matrix, vec3
+from cadsat.mounts import hook
 
 Kind = Literal["module", "fixed", "component", "hardware"]
 
@@ -75,18 +76,34 @@ def build(
     ]
     bodies += [
         Body(item.name, "fixed", item.center_mm, np.eye(3), FIXED_COLOR, geometry_of(item))
-        for item in satellite.fixed
+        for item in fixed_in(satellite, layout)
     ]
     placed = {placement.name: placement for placement in layout.placements}
     for index, component in enumerate(satellite.components):
         if at := placed.get(component.name):
             rotation, color = rotation_matrix(at.rotation_deg), PALETTE[index % len(PALETTE)]
-            geometry = geometry_of(component)
+            geometry = _geometry_in(satellite.module_named[at.module], component)
             bodies.append(Body(at.name, "component", at.position_mm, rotation, color, geometry))
     for piece in hardware:
         geometry, center_mm = _shared(Machined.of(piece)), piece.box.center_mm
         bodies.append(Body(piece.name, "hardware", center_mm, np.eye(3), HARDWARE_COLOR, geometry))
     return tuple(bodies)
+
+
+def fixed_in(satellite: Satellite, layout: Layout) -> tuple[Fixed, ...]:
+    """The fixed items, less those that give way to the hardware of this layout."""
+    fixed = satellite.fixed
+    for mount in dict.fromkeys(module.mount for module in satellite.modules):
+        if standing := hook(mount, "as_built", "standing_fixed"):
+            kept = {item.name for item in standing(satellite, layout)}
+            fixed = tuple(item for item in fixed if item.name in kept)
+    return fixed
+
+
+def _geometry_in(module: Module, component: Component) -> Geometry:
+    """A mount may know more of the shape, such as the holes of a board given by its size."""
+    shaped = hook(module.mount, "hardware", "geometry")
+    return _shared((shaped and shaped(module, component)) or geometry_of(component))
 
 
 def geometry_of(item: Module | Fixed | Component) -> Geometry:

@@ -25,7 +25,11 @@ def command(project: Path, layout: Path, as_json: bool) -> None:
 
     The exit status is 1 if the layout breaks a rule.
     """
-    satellite = common.load(project)
+    from cadsat.files.project import survey_project
+
+    satellite = survey_project(project).satellite  # an imported frame may have nothing to place
+    for message in satellite.warnings:
+        common.warn(message)
     placed = common.load_layout(satellite, layout)
 
     from cadsat.verifier import verify

@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 import trimesh
 
-from cadsat.cad.bodies import Body
+from cadsat.cad.bodies import Body, geometry_of
 from cadsat.cad.geometry import Boxes, Geometry
 from cadsat.model.hardware import Hardware
 from cadsat.model.mass import M2_PER_MM2, MassProperties
@@ -37,7 +37,7 @@ def weigh(
 
 
 def _weigh_body(item: Module | Fixed | Component | Hardware, body: Body) -> Estimate:
-    geometry = body.geometry
+    geometry = geometry_of(item) if isinstance(item, Component) else body.geometry
     if isinstance(item, Fixed | Component) and item.model and not item.model.closed:
         geometry = Boxes((Box(ZERO, item.size_mm),))  # an open mesh has no volume to go by
     own = _filled(geometry, item.mass_kg)

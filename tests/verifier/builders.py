@@ -1,14 +1,10 @@
 """Small satellites for the verifier's and the exporters' tests."""
 
-import numpy as np
-import pytest
-
-from cadsat.cad import parts, reading, worker
 from cadsat.model.layout import Layout, Placement
 from cadsat.model.parts import Component, Module
 from cadsat.model.satellite import Satellite
-from cadsat.model.space import rotation_matrix
 from cadsat.verifier import verify
+from tests.cad.kernel import load_model  # noqa: F401
 
 BAY = Module("bay", (0, 0, 0), (200, 200, 200), mount="free")
 UPRIGHT = (0, 0, 0)
@@ -53,16 +49,3 @@ def placed_solid(solid, position_mm, rotation_deg):
     for axis, angle_deg in zip(((1, 0, 0), (0, 1, 0), (0, 0, 1)), rotation_deg, strict=True):
         solid = solid.rotate((0, 0, 0), axis, angle_deg)
     return solid.translate(tuple(position_mm))
-
-
-def load_model(path, **options):
-    """Without the user's cache, and without the seconds that a child process takes to start."""
-
-    def read(_content, file_format, slant_deg):
-        survey = worker.read(path, file_format, rotation_matrix(slant_deg))
-        return {name: np.asarray(value) for name, value in survey.to_arrays().items()}
-
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(reading, "_ask_worker", read)
-        patch.setattr(reading.cache, "cached", lambda _key, make: make())
-        return parts.load_model(path, **options)

@@ -9,13 +9,13 @@ import trimesh
 from cadsat.model.parts import Fixed
 from cadsat.model.rules import KeepOut, Rules
 from cadsat.model.space import QUARTER_TURNS_DEG, rotation_matrix
+from tests.cad.kernel import load_model
 from tests.verifier.builders import (
     at,
     box,
     broken,
     check,
     cylinder,
-    load_model,
     margin_of,
     placed_solid,
 )
