@@ -14,6 +14,8 @@ from cadsat.files.models import ModelFiles
 from cadsat.files.rules import SECTIONS, read_rules
 from cadsat.files.section import Section
 from cadsat.files.structure import beyond_envelope, read_structure
+from cadsat.files.table.entries import read_overrides
+from cadsat.files.table.extras import BOARDS, extra_columns
 from cadsat.files.table.headers import FIELDS
 from cadsat.files.table.options import read_options
 from cadsat.files.table.reader import Table, read_table
@@ -29,7 +31,7 @@ from cadsat.validation import satellite_problems
 PROJECT_FILE = "satellite.toml"
 
 _TABLES = ("bus", "grid", "table")
-_LISTS = ("module", "fixed")
+_LISTS = ("module", "fixed", "component")
 _PATH_LINE = re.compile(r'^\s*(?:components|model)\s*=\s*"[^"\n]*\.\w+"', re.MULTILINE)
 _BACKSLASH = re.compile(r"\\\\|\\(?!u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8})")
 
@@ -41,8 +43,8 @@ class Project(NamedTuple):
 
 def read_project(path: Path) -> Satellite:
     """The satellite of a project file, or of the folder that holds one."""
-    satellite = survey_project(path).satellite
-    if not satellite.components:
+    satellite, table = survey_project(path)
+    if table.rows and not satellite.components:  # without rows it is a bare structure
         raise InputError(f"{satellite.sources[0]}: {NOTHING_TO_PLACE}")
     return satellite
 
@@ -56,9 +58,12 @@ def survey_project(path: Path) -> Project:
     top.allow("format", "name", "components", *_TABLES, *_LISTS, *SECTIONS, *of_terms)
     entries = {key: list(top.sections(key, f"[[{key}]]")) for key in _LISTS}
     table_path = locate(path.parent, top.text("components"))
-    options = read_options(top.section("table", "[table]"), FIELDS)
+    options = read_options(top.section("table", "[table]"), (*FIELDS, *extra_columns()))
+    overrides = list(read_overrides(entries["component"]))
     models, warnings = ModelFiles((path.parent,)), list[str]()
 
+    written = (entry.values.get("model") for entry in entries["fixed"])
+    models.prefetch(model for model in written if isinstance(model, str))
     bus, modules, fixed = read_structure(top, entries["module"], warnings)
     structure = Satellite(
         top.text("name", path.absolute().parent.name or path.stem),
@@ -71,7 +76,12 @@ def survey_project(path: Path) -> Project:
     if not modules:
         refuse(satellite_problems(structure), path)
     models.folders = tuple(dict.fromkeys((path.parent, table_path.parent)))
-    table = read_table(table_path, options, structure.module_named, models)
+    sections = {*top.values, *(BOARDS for module in modules if module.mount == "boards")}
+    table = read_table(
+        table_path, options, structure.module_named, models, sections=sections, overrides=overrides
+    )
+    if not (table.rows or overrides or entries["fixed"]):
+        raise InputError(f"{table_path}: there is no component under the header.")
     satellite = replace(structure, components=table.components, spread=table.spread)
     refuse(satellite_problems(satellite), path)
     for mount in dict.fromkeys(module.mount for module in modules):
@@ -91,7 +101,12 @@ def survey_project(path: Path) -> Project:
 
 
 def _project_file(path: Path) -> Path:
-    if path.suffix.casefold() in (".csv", ".tsv", ".xlsx", ".json"):
+    if path.suffix.casefold() in (".step", ".stp", ".stpz", ".gz"):
+        raise InputError(
+            f"{path}: this is a CAD file, not a project. Make one from it with "
+            "`cadsat import FILE DIR --masses TABLE`."
+        )
+    if path.suffix.casefold() in (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".json"):
         raise InputError(
             f"{path}: this is no project file. Give the TOML file, which `cadsat init` writes."
         )

@@ -115,6 +115,12 @@ def lacks_value(text: str) -> bool:
     return is_blank(text) or bool(_UNKNOWN.fullmatch(plain(text)))
 
 
+def signed_axis(text: str) -> str:
+    """Spreadsheets take "+x" for a formula, so people write "x+", "'+x" or "=+x"."""
+    text = plain(text).replace(" ", "").replace("–", "-").lstrip("=")
+    return re.sub(r"^([xyz])([+-])$", r"\2\1", text)
+
+
 def is_amount(text: str) -> bool:
     found = _AMOUNT.fullmatch(plain(text))
     return bool(found and _readings(found[1]) and found[2] in ("", *UNIT_SPELLED))
@@ -199,6 +205,8 @@ class Numbers:
         if not found or not readings:
             raise CellError("is not a finite number.")
         unit = UNIT_SPELLED.get(found[2].rstrip("."), found[2]) or scale.unit
+        if found[2] and (packed := re.sub(r"[ .·⋅*^]", "", found[2])) in scale.per_unit:
+            unit = packed
         if unit is None:
             raise OpenQuestionError(f"has no unit. Put it in the header, or {scale.question}")
         if unit not in scale.per_unit:

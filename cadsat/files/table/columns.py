@@ -9,6 +9,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 from cadsat.files.table.cells import UNIT_SPELLED, is_amount, is_blank, plain
+from cadsat.files.table.extras import extra_meaning, unit_in
 from cadsat.files.table.headers import FIELDS, SIZES, Meaning, read_header, read_loosely
 from cadsat.files.table.options import KG_PER, MM_PER, TableOptions, add, setting
 from cadsat.files.table.sheets import Row
@@ -81,7 +82,12 @@ class Columns:
     """A header's columns, settled by their neighbours and by what their cells hold."""
 
     def __init__(
-        self, header: Header, body: Sequence[Row], options: TableOptions, modules: Collection[str]
+        self,
+        header: Header,
+        body: Sequence[Row],
+        options: TableOptions,
+        modules: Collection[str],
+        extras: Collection[str] = (),
     ) -> None:
         self.problems: list[str] = []
         self.warnings: list[str] = []
@@ -98,6 +104,7 @@ class Columns:
         self._settle_unfamiliar()
         self._settle_line_masses()
         self._settle_repeats()
+        self._settle_extras(extras)
         self._check_settings()
         self._check_unread()
 
@@ -234,6 +241,22 @@ class Columns:
             likely = [c for c in loose if c.field == "mass" or c.meaning.unit in KG_PER]
             fix = add("columns.mass", *([column.header for column in likely] or ["HEADER"]))
             self.problems.append(f'no column holds masses. Call it "mass_kg", or {fix}')
+
+    def _settle_extras(self, names: Collection[str]) -> None:
+        for name in names:
+            if column := self[name]:  # chosen under [table]
+                spelled = extra_meaning(column.header, name)
+                meaning = Meaning(name, spelled.unit if spelled else unit_in(column.header, name))
+                self.all[column.index] = replace(column, meaning=meaning)
+                continue
+            spelled_so = [
+                replace(column, meaning=found)
+                for column in self.all
+                if not column.field and column.header.casefold() not in self._chosen
+                if (found := extra_meaning(column.header, name))
+            ]
+            if best := min(spelled_so, key=lambda column: column.meaning.rank, default=None):
+                self.all[best.index] = best
 
     def _assume(self, column: Column) -> None:
         self.all[column.index] = column

@@ -10,12 +10,18 @@ from typing import TypeVar, get_args
 import numpy as np
 
 from cadsat.files.models import ModelFiles, size_remark
-from cadsat.files.table.cells import CellError, Scale, lacks_value, plain
+from cadsat.files.table.cells import CellError, Scale, lacks_value, plain, signed_axis
 from cadsat.files.table.columns import SHAPE_SPELLED
+from cadsat.files.table.entries import Entry
+from cadsat.files.table.extra_values import (
+    board_sides,
+    extra_number,
+    extra_values,
+    model_rotation_deg,
+)
 from cadsat.files.table.headers import CENTER, MOMENTS, POSITION_SIGMAS, PRODUCTS, SIDES
 from cadsat.files.table.options import KG_M2_PER, KG_PER, MM_PER, add
-from cadsat.files.table.rows import Reading
-from cadsat.files.table.sheets import Cell, Row
+from cadsat.files.table.sheets import Cell
 from cadsat.model.errors import InputError, did_you_mean
 from cadsat.model.parts import Component, PartModel, Rotate, Shape
 from cadsat.model.space import AXES, FACES, ZERO, Matrix3, Vec3, matrix3, vec3
@@ -24,54 +30,46 @@ Word = TypeVar("Word", bound=str)
 
 
 def read_component(
-    reading: Reading, row: Row, mass_kg: float, modules: Collection[str], models: ModelFiles
+    entry: Entry, mass_kg: float, modules: Collection[str], models: ModelFiles
 ) -> Component | None:
     """None if the row has a problem, which is then noted."""
-    columns = reading.columns
-    stated = _stated_envelope(reading, row)
-    model = _model(reading, row, models)
+    stated = _stated_envelope(entry)
+    model = _model(entry, models)
     if model and stated:
-        _compare_sizes(reading, row, stated[1], model)
+        _compare_sizes(entry, stated[1], model)
     envelope: tuple[Shape, Vec3] | None = ("box", model.size_mm) if model else stated
-    fov = columns["fov"]
-    degrees = Scale({"deg": 1.0, "rad": math.degrees(1)}, (fov and fov.meaning.unit) or "deg")
+    degrees = Scale({"deg": 1.0, "rad": math.degrees(1)}, entry.unit("fov") or "deg")
     component = Component(
-        reading.name(row),
+        entry.reading.name(entry.row),
         envelope[1] if envelope else ZERO,
         mass_kg,
         shape=envelope[0] if envelope else "box",
-        face=_choice(reading, row, "face", FACES),
-        axis=_choice(reading, row, "axis", AXES),
-        rotate=_choice(reading, row, "rotate", get_args(Rotate)) or "yaw",
-        modules=reading.read(row, columns["modules"], lambda c: _modules(c, modules)) or (),
-        fov_deg=reading.amount(row, fov, degrees),
+        face=_choice(entry, "face", FACES),
+        axis=_choice(entry, "axis", AXES),
+        rotate=_choice(entry, "rotate", get_args(Rotate)) or "yaw",
+        modules=entry.read("modules", lambda c: _modules(c, modules)) or (),
+        fov_deg=entry.amount("fov", degrees),
         model=model,
-        center_of_mass_mm=_vector(reading, row, CENTER),
-        inertia_tensor_kg_m2=_inertia(reading, row),
-        position_sigma_mm=_position_sigma(reading, row),
+        center_of_mass_mm=_vector(entry, CENTER),
+        inertia_tensor_kg_m2=_inertia(entry),
+        position_sigma_mm=_position_sigma(entry),
+        **extra_values(entry, envelope[1][2] if envelope else 0.0),
     )
-    return None if reading.failed(row) else component
+    return None if entry.failed else component
 
 
-def mass_sigma_kg(reading: Reading, row: Row, piece_kg: float, pieces_in_mass: int) -> float:
+def mass_sigma_kg(entry: Entry, piece_kg: float, pieces_in_mass: int) -> float:
     """Of one piece. Written as a mass, it covers as many pieces as the row's mass does."""
-    column = reading.columns["mass_sigma"]
-    if column is None:
-        return 0.0
+    pieces_in_mass = 1 if entry.overrides("mass_sigma") else pieces_in_mass
     per_unit = {unit: kg / pieces_in_mass for unit, kg in KG_PER.items()} | {"%": piece_kg / 100}
-    unit = column.meaning.unit or reading.options.mass_unit
+    unit = entry.unit("mass_sigma") or entry.reading.options.mass_unit
     return (
-        reading.amount(row, column, Scale(per_unit, unit, add("mass_unit", "g", "kg", "lb"))) or 0.0
+        entry.amount("mass_sigma", Scale(per_unit, unit, add("mass_unit", "g", "kg", "lb"))) or 0.0
     )
 
 
-def _choice(reading: Reading, row: Row, field: str, choices: Iterable[Word]) -> Word | None:
-    column = reading.columns[field]
-    if column is None:
-        return None
-    # Spreadsheets take "+x" for a formula, so people write "x+", "'+x" or "=+x".
-    text = plain(row[column.index].text).replace(" ", "").replace("–", "-").lstrip("=")
-    text = re.sub(r"^([xyz])([+-])$", r"\2\1", text)
+def _choice(entry: Entry, field: str, choices: Iterable[Word]) -> Word | None:
+    text = signed_axis(entry.text(field))
     text = re.sub(r"^(?:[+-]|±)", "", text) if field == "axis" else text  # either way is parallel
     if chosen := next((choice for choice in choices if choice == text), None):
         return chosen
@@ -80,7 +78,7 @@ def _choice(reading: Reading, row: Row, field: str, choices: Iterable[Word]) -> 
         hint = did_you_mean(text, choices) if len(text) > 2 else ""
         raise CellError(f"is none of {', '.join(choices)}.{hint}")
 
-    return reading.read(row, column, refuse)
+    return entry.read(field, refuse)
 
 
 def _modules(cell: Cell, known: Collection[str]) -> tuple[str, ...]:
@@ -101,29 +99,31 @@ def _shape(cell: Cell) -> Shape:
     return SHAPE_SPELLED[plain(cell.text)]
 
 
-def _lengths(reading: Reading, row: Row, field: str) -> list[tuple[str, float]]:
-    column = reading.columns[field]
-    if column is None or lacks_value(row[column.index].text):
+def _lengths(entry: Entry, field: str) -> list[tuple[str, float]]:
+    if lacks_value(entry.text(field)):
         return []
-    scale = reading.length_scale(row, column)
-    return reading.read(row, column, lambda cell: reading.numbers.sides(cell, scale)) or []
+    scale = entry.length_scale(field)
+    return entry.read(field, lambda cell: entry.reading.numbers.sides(cell, scale)) or []
 
 
-def _stated_envelope(reading: Reading, row: Row) -> tuple[Shape, Vec3] | None:
-    shape = reading.read(row, reading.columns["shape"], _shape)
+def _stated_envelope(entry: Entry) -> tuple[Shape, Vec3] | None:
+    shape = entry.read("shape", _shape)
     given: list[tuple[str, float]] = []
     for field in SIDES:
-        lengths = _lengths(reading, row, field)
+        lengths = _lengths(entry, field)
         if len(lengths) > 1:
-            reading.problem(row, f"its {field} must be one number.")
+            entry.problem(f"its {field} must be one number.")
         for label, length_mm in lengths[:1]:
             side = "diameter" if label == "ø" or field == "radius" else field
             given.append((side, 2 * length_mm if field == "radius" else length_mm))
-    if (lengths := _lengths(reading, row, "size")) and (column := reading.columns["size"]):
+    if (lengths := _lengths(entry, "size")) and (column := entry.column("size")):
         has_height = any(side == "height" for side, _ in given)
-        given += _name_sides(lengths, column.meaning.order, shape, has_height)
+        named = _name_sides(lengths, column.meaning.order, shape, has_height)
+        given += [(side, length_mm) for side, length_mm in named if not entry.overrides(side)]
+    if not entry.has("model"):
+        given += board_sides(entry, {side for side, length_mm in given if length_mm})
     sides = {side: length_mm for side, length_mm in given if length_mm}  # 0 stands for "unused"
-    if reading.failed(row) or not given:
+    if entry.failed or not given:
         return None
     try:
         if any(length_mm and not math.isclose(sides[side], length_mm) for side, length_mm in given):
@@ -133,7 +133,7 @@ def _stated_envelope(reading: Reading, row: Row) -> tuple[Shape, Vec3] | None:
         return _envelope(shape, sides)
     except CellError as error:
         stated = ", ".join(f"{side} {length_mm:g}" for side, length_mm in given)
-        reading.problem(row, f"its size is {stated} mm, but {error}.")
+        entry.problem(f"its size is {stated} mm, but {error}.")
         return None
 
 
@@ -175,73 +175,79 @@ def _envelope(shape: Shape | None, sides: dict[str, float]) -> tuple[Shape, Vec3
     return "box", (sides["length"], sides["width"], sides["height"])
 
 
-def _model(reading: Reading, row: Row, models: ModelFiles) -> PartModel | None:
-    up = _choice(reading, row, "model_up", (*FACES, *AXES))
-    unit = _choice(reading, row, "model_unit", (*MM_PER, "inch"))
-    if not reading.has(row, "model"):
-        if up or unit:
-            reading.problem(row, "it has an up axis or a unit for a model, but no model.")
+def _model(entry: Entry, models: ModelFiles) -> PartModel | None:
+    up = _choice(entry, "model_up", (*FACES, *AXES))
+    unit = _choice(entry, "model_unit", (*MM_PER, "inch"))
+    yaw_deg, rotation_deg = extra_number(entry, "model_yaw_deg"), model_rotation_deg(entry)
+    if up and rotation_deg:
+        entry.problem("give model_up or model_rotation_deg, not both.")
+    if not entry.has("model"):
+        if up or unit or yaw_deg or rotation_deg:
+            entry.problem("it has an up axis, a turn or a unit for a model, but no model.")
         return None
     face = next(face for face in FACES if face.endswith(up or "z"))  # a bare axis is positive
     try:
-        written = reading.cell(row, "model").text
-        return models.load(written, up=face, unit=unit)
+        return models.load(
+            entry.text("model"),
+            up=face,
+            unit=unit,
+            rotation_deg=rotation_deg,
+            yaw_deg=yaw_deg or 0.0,
+        )
     except InputError as error:
-        reading.problem(row, str(error))
+        entry.problem(str(error))
         return None
 
 
-def _compare_sizes(reading: Reading, row: Row, stated_mm: Vec3, model: PartModel) -> None:
+def _compare_sizes(entry: Entry, stated_mm: Vec3, model: PartModel) -> None:
     try:
         if remark := size_remark(stated_mm, model):
-            reading.warnings.append(f"{reading.label(row)}: {remark}")
+            entry.warn(remark)
     except InputError as error:
-        reading.problem(row, str(error))
+        entry.problem(str(error))
 
 
-def _vector(reading: Reading, row: Row, fields: Sequence[str]) -> Vec3 | None:
-    columns = [column for field in fields if (column := reading.columns[field])]
-    values = [reading.amount(row, column, reading.length_scale(row, column)) for column in columns]
-    return _three(reading, row, fields, values)
+def _vector(entry: Entry, fields: Sequence[str]) -> Vec3 | None:
+    values = [entry.amount(field, entry.length_scale(field)) for field in fields]
+    return _three(entry, fields, values)
 
 
-def _three(
-    reading: Reading, row: Row, fields: Sequence[str], values: Sequence[float | None]
-) -> Vec3 | None:
+def _three(entry: Entry, fields: Sequence[str], values: Sequence[float | None]) -> Vec3 | None:
     given = [value for value in values if value is not None]
-    if len(given) in (1, 2) and not reading.failed(row):
-        reading.problem(row, f"give all of {', '.join(fields)}, or none.")
+    if len(given) in (1, 2) and not entry.failed:
+        entry.problem(f"give all of {', '.join(fields)}, or none.")
     return vec3(given) if len(given) == 3 else None
 
 
-def _position_sigma(reading: Reading, row: Row) -> Vec3:
-    by_axis, column = _vector(reading, row, POSITION_SIGMAS), reading.columns["position_sigma"]
-    for_all = reading.amount(row, column, reading.length_scale(row, column)) if column else None
+def _position_sigma(entry: Entry) -> Vec3:
+    by_axis = _vector(entry, POSITION_SIGMAS)
+    for_all = entry.amount("position_sigma", entry.length_scale("position_sigma"))
     if by_axis and for_all is not None:
-        reading.problem(row, "give position_sigma for all axes or for each, not both.")
+        entry.problem("give position_sigma for all axes or for each, not both.")
     return by_axis or vec3([for_all or 0.0] * 3)
 
 
-def _inertia(reading: Reading, row: Row) -> Matrix3 | None:
+def _inertia(entry: Entry) -> Matrix3 | None:
+    options = entry.reading.options
+
     def three(fields: Sequence[str]) -> Vec3 | None:
-        columns = [column for field in fields if (column := reading.columns[field])]
         question = add("inertia_unit", "kg m2", "kg mm2", "g mm2", "lb in2")
         values = [
-            reading.amount(row, column, Scale(KG_M2_PER, unit, question))
-            for column in columns
-            for unit in [column.meaning.unit or reading.options.inertia_unit]
+            entry.amount(
+                field, Scale(KG_M2_PER, entry.unit(field) or options.inertia_unit, question)
+            )
+            for field in fields
         ]
-        return _three(reading, row, fields, values)
+        return _three(entry, fields, values)
 
     moments, products = three(MOMENTS), three(PRODUCTS)
     if moments is None:
-        if products and not reading.failed(row):
-            reading.problem(row, "products of inertia need ixx, iyy and izz beside them.")
+        if products and not entry.failed:
+            entry.problem("products of inertia need ixx, iyy and izz beside them.")
         return None
-    sign = reading.cell(row, "product_sign").text or reading.options.product_sign
+    sign = entry.text("product_sign") or options.product_sign
     if products and any(products) and sign not in ("+", "-"):
-        reading.problem(
-            row,
+        entry.problem(
             'its products of inertia may be +∫xy dm ("+") or tensor entries, −∫xy dm ("-"). '
             f"To say which, {add('product_sign', '+', '-')}",
         )

@@ -16,6 +16,7 @@ CENTER = ("com_x", "com_y", "com_z")
 POSITION_SIGMAS = ("position_sigma_x", "position_sigma_y", "position_sigma_z")
 SIDES = ("length", "width", "height", "diameter", "radius")
 SIZES = ("size", *SIDES)
+EXTENTS = (*SIZES, "model", "below_mm", "above_mm")  # any of them makes a row more than a mass
 
 # The key of [table] that gives each field's unit when the table does not
 UNIT_OPTION = {"mass": "mass_unit", "margin": "margin_unit"}

@@ -9,11 +9,11 @@ from dataclasses import replace
 from cadsat.files.table.cells import is_amount
 from cadsat.files.table.columns import Column
 from cadsat.files.table.headers import CENTER, MOMENTS, UNIT_OPTION
+from cadsat.files.table.items import Items
 from cadsat.files.table.masses import Masses
 from cadsat.files.table.options import add
 from cadsat.files.table.rows import COMMENT, Kind, Reading, row_words
 from cadsat.files.table.sheets import Row
-from cadsat.model.parts import Component
 
 _ABSURD_KG_PER_MM3 = 100e-6  # five times tungsten
 _RESERVES = {"margin", "contingency", "reserve"}
@@ -24,7 +24,7 @@ def doubts(
     reading: Reading,
     masses: Masses,
     rows: Sequence[tuple[Row, Kind]],
-    components: Sequence[Component],
+    items: Items,
 ) -> list[str]:
     """What was read in the likeliest way, which the user should know of."""
     found = []
@@ -37,7 +37,7 @@ def doubts(
     named = [(row, kind) for row, kind in rows if reading.name(row)]
     weighed = [(row, kind) for row, kind in rows if is_amount(row[masses.main.index].text)]
     placing = ("face", "axis", "modules", "fov", *CENTER, *MOMENTS)
-    unplaced = [row for row in listed if not reading.has_size(row)]
+    unplaced = list(items.without_size)
     unplaced += [row for row in listed if reading.name(row) in reading.options.spread]
     about(
         [row for row, kind in named if kind == "heading"], "no mass or size, so taken as headings"
@@ -60,10 +60,15 @@ def doubts(
         [row for row in listed if row in unplaced and any(reading.has(row, f) for f in placing)],
         "spread evenly, so rules, centre of mass and inertia are not used",
     )
+    for column in reading.columns.all:
+        passed = list(dict.fromkeys(reading.unread.get(column.field or "", [])))
+        about(passed, f'column "{column.header}" was passed over where it gives no {column.field}')
     if assumed := reading.numbers.assumed:
         fix = add("decimal", "," if reading.numbers.separator == ";" else ".")
         found.append(f"{assumed[0]} was read with a thousands separator. If that is right, {fix}")
-    dense = [c.name for c in components if c.mass_kg > _ABSURD_KG_PER_MM3 * math.prod(c.size_mm)]
+    dense = [
+        c.name for c in items.components if c.mass_kg > _ABSURD_KG_PER_MM3 * math.prod(c.size_mm)
+    ]
     if dense:
         found.append(f"far denser than any metal, so check the units: {_some(dense)}.")
     found += _about_margins(reading, masses)

@@ -36,6 +36,7 @@ class TableOptions:
     columns: Mapping[str, str] = field(default_factory=dict)  # what it holds -> its header
     ignore_columns: tuple[str, ...] = ()
     spread: tuple[str, ...] = ()
+    skin: tuple[str, ...] = ()
     skip: tuple[str, ...] = ()
 
 
@@ -69,6 +70,7 @@ def read_options(section: Section, column_fields: Iterable[str]) -> TableOptions
         columns={key: columns.text(key) for key in columns.values},
         ignore_columns=section.texts("ignore_columns", []),
         spread=section.texts("spread", []),
+        skin=section.texts("skin", []),
         skip=section.texts("skip", []),
     )
 

@@ -11,9 +11,11 @@ from pathlib import Path
 from cadsat.files.models import ModelFiles
 from cadsat.files.table.cells import Numbers, decimal_marks
 from cadsat.files.table.columns import Columns, Header
-from cadsat.files.table.components import mass_sigma_kg, read_component
+from cadsat.files.table.entries import Override
+from cadsat.files.table.extras import extra_columns
 from cadsat.files.table.finding import find_table, table_body
 from cadsat.files.table.headers import CENTER, MOMENTS, PRODUCTS, SIZES, UNIT_OPTION
+from cadsat.files.table.items import Items
 from cadsat.files.table.masses import Masses
 from cadsat.files.table.notes import doubts, how_read
 from cadsat.files.table.options import TableOptions, add, setting
@@ -22,7 +24,7 @@ from cadsat.files.table.sheets import Row
 from cadsat.files.table.totals import Line
 from cadsat.model.errors import InputError, did_you_mean
 from cadsat.model.parts import Component, SpreadMass
-from cadsat.model.validation import MAX_COMPONENTS, component_problems, refuse
+from cadsat.model.validation import MAX_COMPONENTS, refuse
 
 _MOST_TOTALS = 200
 _NUMERIC = ("mass", "margin", "fov", "mass_sigma", *SIZES, *CENTER, *MOMENTS, *PRODUCTS)
@@ -49,13 +51,20 @@ class Table:
 
 
 def read_table(
-    path: Path, options: TableOptions, modules: Collection[str], models: ModelFiles
+    path: Path,
+    options: TableOptions,
+    modules: Collection[str],
+    models: ModelFiles,
+    *,
+    sections: Collection[str] = (),
+    overrides: Sequence[Override] = (),
 ) -> Table:
+    """`sections` are those of the project file, on which some columns depend."""
     warnings: list[str] = []
     sheet, header = find_table(path, options, warnings)
     where = f'{path}, sheet "{sheet.name}"' if sheet.name else str(path)
     body = table_body(where, sheet, header, options, warnings)
-    columns = Columns(header, body, options, modules)
+    columns = Columns(header, body, options, modules, extra_columns(sections))
     if not (columns["name"] and columns["mass"]):
         refuse(columns.problems, f"{where}, row {header.rows[0].number}")
     numeric = [column.index for column in columns.all if column.field in _NUMERIC]
@@ -67,15 +76,18 @@ def read_table(
     masses = _read_masses(reading, rows)
     reading, rows = masses.reading, masses.rows
     _check_rows(reading, rows, header if sheet.separator else None)
-    with_model = [line.row for line in masses.lines if reading.has(line.row, "model")]
-    models.prefetch(reading.cell(row, "model").text for row in with_model)
-    components, spread, sizeless = _items(reading, masses, modules, models)
+    items = Items(masses, overrides, modules, models)
+    components, spread, sizeless = items.components, items.spread, items.sizeless
     problems = [*columns.problems, *_unit_problems(reading), *_pattern_problems(reading, rows)]
-    problems += [message for _, message in sorted(reading.problems, key=lambda p: p[0]) if message]
+    problems += [
+        message
+        for _, message in sorted(dict.fromkeys(reading.problems), key=lambda p: p[0])
+        if message
+    ]
     refuse(problems + _sizeless_problems(reading, masses, sizeless), where)
 
     warnings += [*sheet.warnings, *columns.warnings, *reading.warnings]
-    warnings += doubts(reading, masses, rows, components)
+    warnings += doubts(reading, masses, rows, items)
     in_body = {row.number for row in (*header.rows, *body)}
     skipped = [(row, "outside the table") for row in sheet.rows if row.number not in in_body]
     skipped += [(row, kind) for row, kind in rows if kind != "component"]
@@ -91,13 +103,9 @@ def read_table(
             if column.header or any(row[column.index].text for row in body)
         ),
         skipped=tuple(sorted((row.number, why, ", ".join(row.texts)) for row, why in skipped)),
-        without_size=tuple(
-            (line.row.number, reading.name(line.row))
-            for line in masses.lines
-            if not reading.has_size(line.row)
-        ),
+        without_size=tuple((row.number, reading.name(row)) for row in items.without_size),
         totals=tuple(masses.totals),
-        warnings=tuple(f"{where}: {warning}" for warning in warnings),
+        warnings=tuple(f"{where}: {warning}" for warning in dict.fromkeys(warnings)),
     )
 
 
@@ -119,7 +127,7 @@ def _read_masses(reading: Reading, rows: Sequence[tuple[Row, Kind]]) -> Masses:
 
 def _check_counts(where: str, rows: Sequence[tuple[Row, Kind]]) -> None:
     kinds = Counter(kind for _, kind in rows)
-    if not kinds["component"]:
+    if rows and not kinds["component"]:
         raise InputError(f"{where}: there is no component under the header.")
     if kinds["component"] > MAX_COMPONENTS:
         raise InputError(f"{where}: it has more components than the limit of {MAX_COMPONENTS}.")
@@ -157,47 +165,6 @@ def _check_rows(reading: Reading, rows: Sequence[tuple[Row, Kind]], header: Head
                     f"it has {len(row.cells)} cells, and the header has {width}. Put quotes around "
                     "a cell that holds the separator, such as a decimal comma.",
                 )
-
-
-def _items(
-    reading: Reading, masses: Masses, modules: Collection[str], models: ModelFiles
-) -> tuple[list[Component], list[SpreadMass], list[Line]]:
-    """Components, spread masses, and the rows that are neither for lack of a size."""
-    components: list[Component] = []
-    spread, sizeless = [], []
-    patterns, way = reading.options.spread, masses.ways.get(masses.main.index)
-    pieces_named, rows_named, numbered = Counter[str](), Counter[str](), Counter[str]()
-    for line in masses.lines:
-        pieces_named[reading.name(line.row)] += line.quantity
-        rows_named[reading.name(line.row)] += 1
-    for line in masses.lines:
-        row, name, piece_kg = line.row, reading.name(line.row), masses.piece_kg(line)
-        sized = reading.has_size(row)
-        pieces_in_mass = line.quantity if way and way.per == "line" else 1
-        sigma_kg = mass_sigma_kg(reading, row, piece_kg or 0.0, pieces_in_mass)
-        if name in patterns or (not sized and matches(name, patterns)):
-            numbered[name] += 1
-            label = f"{name} {numbered[name]}" if rows_named[name] > 1 else name
-            mass_kg, sigma_kg = line.quantity * (piece_kg or 0.0), line.quantity * sigma_kg
-            spread.append(SpreadMass(label, float(f"{mass_kg:.12g}"), mass_sigma_kg=sigma_kg))
-        elif not sized:
-            sizeless += [line] if masses.is_stated(row) else []
-        elif component := read_component(reading, row, piece_kg or 0.0, modules, models):
-            component = replace(component, mass_sigma_kg=sigma_kg)
-            if piece_kg is None:  # nothing to judge the inertia by
-                component = replace(component, inertia_tensor_kg_m2=None)
-            for message in component_problems(component):
-                reading.problem(row, message)
-            if len(components) + line.quantity > MAX_COMPONENTS:
-                reading.problem(
-                    row, f"it brings the components past the limit of {MAX_COMPONENTS}."
-                )
-                break
-            for _ in range(line.quantity):
-                numbered[name] += 1
-                label = f"{name} {numbered[name]}" if pieces_named[name] > 1 else name
-                components.append(replace(component, name=label))
-    return components, spread, sizeless
 
 
 def _sizeless_problems(reading: Reading, masses: Masses, sizeless: Sequence[Line]) -> list[str]:
@@ -239,7 +206,11 @@ def _pattern_problems(reading: Reading, rows: Sequence[tuple[Row, Kind]]) -> lis
     sizeless = [name for name, row in names.items() if not reading.has_size(row)]
     return [
         f'"{pattern}" in {key} under [table] matches no {what}.{did_you_mean(pattern, names)}'
-        for key, what, among in (("spread", "row without a size", sizeless), ("skip", "row", names))
+        for key, what, among in (
+            ("spread", "row without a size", sizeless),
+            ("skin", "row", names),
+            ("skip", "row", names),
+        )
         for pattern in getattr(reading.options, key)
         if pattern not in names and not any(matches(name, [pattern]) for name in among)
     ]

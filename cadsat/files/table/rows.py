@@ -21,7 +21,7 @@ from cadsat.files.table.cells import (
     plain,
 )
 from cadsat.files.table.columns import SHAPE_SPELLED, Column, Columns, Header
-from cadsat.files.table.headers import SIZES, word_set
+from cadsat.files.table.headers import EXTENTS, SIZES, word_set
 from cadsat.files.table.options import MM_PER, TableOptions, add
 from cadsat.files.table.sheets import Cell, Row
 
@@ -59,6 +59,7 @@ class Reading:
     numbers: Numbers
     problems: list[tuple[int, str]] = field(default_factory=list)  # each with its row's number
     warnings: list[str] = field(default_factory=list)
+    unread: dict[str, list[Row]] = field(default_factory=dict)  # cells passed over, by field
     _asked: set[str] = field(default_factory=set)
 
     def cell(self, row: Row, field: str) -> Cell:
@@ -72,6 +73,9 @@ class Reading:
         return self.cell(row, "name").text
 
     def label(self, row: Row) -> str:
+        """Rows that the project file adds are numbered from -1 down."""
+        if row.number < 0:
+            return f'[[component]] "{self.name(row)}"'
         return f"row {row.number}" + (f' "{self.name(row)}"' if self.name(row) else "")
 
     def problem(self, row: Row, message: str) -> None:
@@ -110,7 +114,7 @@ class Reading:
         return Scale(MM_PER, self.unit(row, column, "length_unit"), question)
 
     def has_size(self, row: Row) -> bool:
-        return any(not lacks_value(self.cell(row, field).text) for field in (*SIZES, "model"))
+        return any(not lacks_value(self.cell(row, field).text) for field in EXTENTS)
 
 
 def matches(name: str, patterns: Sequence[str]) -> bool:

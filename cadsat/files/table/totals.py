@@ -36,6 +36,7 @@ class Line:
     masses: dict[int, Amount]
     quantity: int = 1
     margin: float = 0.0  # as a share of the mass
+    piece_kg: float | None = None  # once the columns are settled
 
     def factor(self, way: Way) -> float:
         """What a column understood that way holds, for each kg of one bare piece."""
