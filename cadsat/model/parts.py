@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from pathlib import Path
 from typing import Literal
@@ -33,6 +34,7 @@ class PartModel:
     closed: bool  # false for an open mesh or bare surfaces, whose envelope stands in for the mass
     center_of_volume_mm: Vec3
     inertia_per_kg_mm2: Matrix3
+    digest: str = ""  # of the file's content
 
     def weighing(self, mass_kg: float) -> MassProperties:
         tensor = np.multiply(self.inertia_per_kg_mm2, mass_kg * M2_PER_MM2)
@@ -150,11 +152,11 @@ class Fixed:
     _: KW_ONLY
     mass_kg: float = 0.0
     model: PartModel | None = None
-    pieces: tuple[Box, ...] = ()  # in the satellite's frame
+    pieces: Sequence[Box] = ()  # in the satellite's frame
     hardware_of: str | None = None  # a module of boards: it gives way once one of them has moved
 
     @property
-    def boxes(self) -> tuple[Box, ...]:
+    def boxes(self) -> Sequence[Box]:
         return self.pieces or (Box(self.center_mm, self.size_mm),)
 
     def closed_form_mass(self) -> MassProperties:
@@ -179,7 +181,7 @@ class SpreadMass:
     skin: bool = False  # on the outer faces instead, as solar panels are
 
 
-def spread_over(boxes: tuple[Box, ...], mass_kg: float) -> MassProperties:
+def spread_over(boxes: Sequence[Box], mass_kg: float) -> MassProperties:
     """A mass of uniform density over boxes that do not overlap."""
     density = mass_kg / sum(box.volume_mm3 for box in boxes)
     return MassProperties.total(

@@ -72,3 +72,7 @@ class Goal:
 
     minimize: tuple[str, ...] = ()  # several ask for a front; none, for that of the usual four
     limits: tuple[tuple[str, float], ...] = ()
+
+    def __post_init__(self) -> None:
+        if isinstance(self.minimize, str):
+            object.__setattr__(self, "minimize", (self.minimize,))

@@ -20,6 +20,7 @@ from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any, Literal
 
 if TYPE_CHECKING:
+    from cadsat.model.rules import Goal
     from cadsat.model.satellite import Satellite
 
 
@@ -37,6 +38,9 @@ class Objective:
     unit: str
     needs: str = ""  # what a project must have for it, as in "a [[cable]]"
     signed: bool = False  # whether it can be negative
+
+    def is_asked_by(self, goal: Goal) -> bool:
+        return self.name in goal.minimize or self.key in dict(goal.limits)
 
 
 @dataclass(frozen=True)
