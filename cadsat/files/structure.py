@@ -6,12 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from cadsat.files.bus import BUSES, Bus
+from cadsat.files.bus import read_bus
 from cadsat.files.grid import read_grid
 from cadsat.files.section import Section
+from cadsat.model.bus import Bus
 from cadsat.model.parts import Fixed, Module
-from cadsat.model.space import AXES, FACES
+from cadsat.model.space import AXES
 from cadsat.mounts import hook, mounts
+from cadsat.mounts.holders.keys import read_faces
 
 
 def read_structure(
@@ -21,9 +23,8 @@ def read_structure(
     bus, given, fixed = None, tuple[Module, ...](), tuple[Fixed, ...]()
     names = [entry.text("name") for entry in entries]
     if "bus" in top:
-        section = top.section("bus", "[bus]").allow("form_factor", "structure_mass_kg")
-        bus = BUSES[section.choice("form_factor", BUSES)]
-        given, fixed = bus.bays, (bus.frame(section.optional_number("structure_mass_kg")),)
+        bus, bays, fixed = read_bus(top)
+        given = tuple(_with_keys(Section({}, top.path), bay) for bay in bays)
     if "grid" in top:
         given, connectors = read_grid(top.section("grid", "[grid]"))
         fixed += connectors
@@ -45,11 +46,12 @@ def _module(entry: Section, default: Module | None, warnings: list[str]) -> Modu
     name = entry.text("name")
     default = default or Module(name, entry.vector("center_mm"), entry.vector("size_mm"))
     mount = entry.choice("mount", mounts(), default.mount)
+    if mount != default.mount:  # a bay's rods or panels go with its mount
+        shared = ("units", "wall_mm", "mass_kg", "axis")
+        kept = {key: getattr(default, key) for key in shared}
+        default = Module(name, default.center_mm, default.size_mm, **kept)
     axis = entry.choice("axis", AXES, default.axis)
-    faces = tuple(
-        Section({"faces": face}, entry.path, entry.place).choice("faces", FACES)
-        for face in entry.texts("faces", [])
-    )
+    faces = read_faces(entry, "faces")
     for key in entry.values:
         needed = '" or "'.join(name for name, keys in mount_keys.items() if key in keys)
         if needed and entry.values[key] and key not in mount_keys[mount]:
@@ -70,18 +72,23 @@ def _module(entry: Section, default: Module | None, warnings: list[str]) -> Modu
         conductivity_w_m_k=entry.optional_number("conductivity_w_m_k"),
         may_overlap=entry.flag("may_overlap", False),
     )
-    read = hook(mount, "keys", "read")
+    return _with_keys(entry, module)
+
+
+def _with_keys(entry: Section, module: Module) -> Module:
+    read = hook(module.mount, "keys", "read")
     return read(entry, module) if read else module
 
 
 def beyond_envelope(bus: Bus, modules: tuple[Module, ...]) -> list[str]:
     reaches_mm = {
-        module.name: (np.abs(module.center_mm) + np.subtract(module.size_mm, bus.envelope_mm) / 2)
+        module.name: np.abs(np.subtract(module.center_mm, bus.center_mm))
+        + np.subtract(module.size_mm, bus.envelope_mm) / 2
         for module in modules
     }
     return [
         f'module "{name}" reaches {reach_mm.max():g} mm beyond the envelope of the bus, whose '
         "origin is its centre."
         for name, reach_mm in reaches_mm.items()
-        if reach_mm.max() > 1e-6
+        if reach_mm.max() > 1e-6 and bus.frame
     ]

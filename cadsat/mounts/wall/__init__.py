@@ -2,4 +2,4 @@
 
 from cadsat.mounts import Mount
 
-MOUNT = Mount(keys=("faces",))
+MOUNT = Mount(keys=("faces", "decks_mm", "max_decks", "plate_mm"))

@@ -1,0 +1,62 @@
+"""The keys of a module with panels and decks."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import replace
+
+from cadsat.files.section import Section
+from cadsat.model.parts import Module
+from cadsat.model.satellite import Satellite
+from cadsat.model.space import FACES, Face
+from cadsat.model.validation import choice_problems, number_problems
+
+MAX_DECKS = 12
+
+
+def read_faces(entry: Section, key: str, default: tuple[Face, ...] = ()) -> tuple[Face, ...]:
+    return tuple(
+        Section({key: face}, entry.path, entry.place).choice(key, FACES)
+        for face in entry.texts(key, list(default))
+    )
+
+
+def read(entry: Section, module: Module) -> Module:
+    max_decks = 0 if "decks_mm" in entry else module.max_decks  # a bus's bay has some
+    return replace(
+        module,
+        panels=read_faces(entry, "panels", module.panels) if module.mount == "free" else (),
+        decks_mm=entry.numbers("decks_mm", module.decks_mm),
+        max_decks=entry.integer("max_decks") if "max_decks" in entry else max_decks,
+        plate_mm=entry.number("plate_mm", module.plate_mm),
+    )
+
+
+def problems(satellite: Satellite, module: Module) -> Iterator[str]:
+    malformed = [
+        *number_problems("plate_mm", module.plate_mm, 0.1, 100),
+        *number_problems("max_decks", module.max_decks, 0, MAX_DECKS),
+        *(line for z in module.decks_mm for line in number_problems("decks_mm", z, -1e6, 1e6)),
+        *(line for face in module.panels for line in choice_problems("panels", face, FACES)),
+    ]
+    yield from malformed
+    if malformed or not satellite.rules.mounted:
+        return
+    if min(module.cavity.size_mm) <= 2 * module.plate_mm:
+        yield f"plate_mm = {module.plate_mm:g} leaves no room in its cavity."
+    else:
+        yield from deck_problems(module, module.decks_mm)
+
+
+def deck_problems(module: Module, heights_mm: tuple[float, ...]) -> Iterator[str]:
+    """Decks that leave the cavity, or meet an end panel or each other."""
+    plate_mm, covered = module.plate_mm, module.panels + module.faces
+    low_mm = module.cavity.low_mm[2] + plate_mm * (0.5 + ("-z" in covered))
+    high_mm = module.cavity.high_mm[2] - plate_mm * (0.5 + ("+z" in covered))
+    for z in heights_mm:
+        if not low_mm - 1e-6 <= z <= high_mm + 1e-6:
+            yield f"a deck's z must be between {low_mm:g} and {high_mm:g} mm, not {z:g}."
+    for lower, upper in itertools.pairwise(sorted(heights_mm)):
+        if upper - lower < plate_mm - 1e-6:
+            yield f"the decks at {lower:g} and {upper:g} mm overlap: each is {plate_mm:g} mm thick."
