@@ -11,7 +11,7 @@ import numpy as np
 
 from cadsat.model.layout import Placement
 from cadsat.model.mass import M2_PER_MM2, MassProperties, solid_box, solid_cylinder
-from cadsat.model.space import ZERO, Axis, Box, Face, Matrix3, Vec3, matrix3, vec3
+from cadsat.model.space import ZERO, Axis, Box, Face, Matrix3, Vec3, matrix3, rotation_matrix, vec3
 
 Shape = Literal["box", "cylinder"]
 Rotate = Literal["yaw", "any", "none"]
@@ -154,6 +154,7 @@ class Fixed:
     model: PartModel | None = None
     pieces: Sequence[Box] = ()  # in the satellite's frame
     hardware_of: str | None = None  # a module of boards: it gives way once one of them has moved
+    rotation_deg: Vec3 = ZERO  # about its centre, in a state; size, model and pieces are before it
 
     @property
     def boxes(self) -> Sequence[Box]:
@@ -162,8 +163,10 @@ class Fixed:
     def closed_form_mass(self) -> MassProperties:
         """In the satellite's frame."""
         if self.model:
-            return self.model.weighing(self.mass_kg).moved(self.center_mm)
-        return spread_over(self.boxes, self.mass_kg)
+            own = self.model.weighing(self.mass_kg)
+        else:
+            own = spread_over(self.boxes, self.mass_kg).moved(np.negative(self.center_mm))
+        return own.moved(self.center_mm, rotation_matrix(self.rotation_deg))
 
 
 @dataclass(frozen=True)
