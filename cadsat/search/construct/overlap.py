@@ -1,0 +1,326 @@
+"""The energy of a layout, a sum of squared breaches, and its descent by L-BFGS.
+
+Each breach is the distance that would mend it, so that overlaps, walls, distance rules and the
+centre of mass all weigh alike. The energy of a valid layout is zero.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from cadsat.model.space import Array
+from cadsat.search.compile.build import APART, DISTANCE, TOGETHER, Indices
+from cadsat.search.construct.task import Task
+from cadsat.search.kernel.jit import Record, Table, inline, kernel
+from cadsat.search.kernel.term import record
+
+# Two things near each other. `one` must leave a box with rounded edges about `other` plus
+# `middle_mm`. `up_mm` and `down_mm` are that box's half sizes, or NO_WAY toward a side that the
+# two cannot reach. A zone's `other` is the last row of the positions, which stays at the origin.
+CONTACT = record(
+    one=int, other=int, middle_mm=3, half_mm=3, up_mm=3, down_mm=3, round_axis=int, radius_mm=float
+)
+NO_WAY_MM = 1e9
+VALID_MM2 = 1e-18  # an energy that is rounding
+SKIN = 0.3  # contacts are listed up to this many typical lengths apart
+MEMORY = 5  # steps that L-BFGS remembers
+MOST_STEPS = 2000
+POSITION, GRADIENT, LAST_POSITION, LAST_GRADIENT, DIRECTION, LISTED_AT, MOVES = range(7)
+CHANGES = MOVES + MEMORY
+
+
+class Descent(NamedTuple):
+    """What the kernels work in."""
+
+    options: Indices  # [component]
+    vectors: Array  # [POSITION and so on, 3 * component + axis]
+    blame: Array  # [component]: its part of the energy
+    contacts: Table
+    factors: Array  # [2, MEMORY], of L-BFGS
+    used_mm: Array  # [module]
+
+
+def new_descent(task: Task) -> Descent:
+    parts = len(task.first_option)
+    zones = task.shapes["end_zone"] - task.shapes["first_zone"]
+    most = parts * (parts - 1) // 2 + np.maximum.reduceat(zones, task.first_option[:, 0]).sum()
+    return Descent(
+        np.zeros(parts, np.int64), np.zeros((CHANGES + MEMORY, 3 * parts + 3)), np.zeros(parts + 1),
+        np.zeros(most + 1, CONTACT), np.zeros((2, MEMORY)), np.zeros(len(task.room_mm)),
+    )  # fmt: skip
+
+
+@inline
+def _list_contacts(task: Task, descent: Descent, skin_mm: float) -> int:
+    at, parts, count = descent.vectors[POSITION], len(descent.options), 0
+    for one in range(parts):
+        shape = task.shapes[descent.options[one]]
+        for other in range(one):
+            second, contact = task.shapes[descent.options[other]], descent.contacts[count]
+            gap = -math.inf
+            for k in range(3):
+                apart = abs(at[3 * one + k] - at[3 * other + k])
+                gap = max(gap, apart - shape.half_mm[k] - second.half_mm[k])
+            if gap > skin_mm:
+                continue
+            for k in range(3):
+                half = shape.half_mm[k] + second.half_mm[k]
+                most, least = (
+                    shape.high_mm[k] - second.low_mm[k],
+                    shape.low_mm[k] - second.high_mm[k],
+                )
+                contact.middle_mm[k], contact.half_mm[k] = 0.0, half
+                contact.up_mm[k] = half if most > half - 1e-9 else NO_WAY_MM
+                contact.down_mm[k] = half if least < 1e-9 - half else NO_WAY_MM
+            rounder = shape if shape.radius_mm > second.radius_mm else second
+            contact.one, contact.other = one, other
+            contact.round_axis, contact.radius_mm = rounder.round_axis, rounder.radius_mm
+            if shape.round_axis == second.round_axis:
+                contact.radius_mm = shape.radius_mm + second.radius_mm
+            count += not (shape.immovable and second.immovable)
+        for index in range(shape.first_zone, shape.end_zone):
+            zone, contact = task.zones[index], descent.contacts[count]
+            gap = -math.inf
+            for k in range(3):
+                middle, half = zone.position_mm[k], zone.half_mm[k]
+                gap = max(gap, abs(at[3 * one + k] - middle) - half)
+                contact.middle_mm[k], contact.half_mm[k] = middle, half
+                contact.up_mm[k] = half if shape.high_mm[k] - middle > half - 1e-9 else NO_WAY_MM
+                contact.down_mm[k] = half if shape.low_mm[k] - middle < 1e-9 - half else NO_WAY_MM
+            contact.one, contact.other = one, parts
+            contact.round_axis, contact.radius_mm = zone.round_axis, zone.radius_mm
+            count += gap <= skin_mm
+    for index in range(len(at)):
+        descent.vectors[LISTED_AT, index] = at[index]
+    return count
+
+
+@inline
+def _push(descent: Descent, contact: Record, axis: int, force: float) -> None:
+    descent.vectors[GRADIENT, 3 * contact.one + axis] -= force
+    descent.vectors[GRADIENT, 3 * contact.other + axis] += force
+
+
+@inline
+def _overlap_energy(descent: Descent, contact: Record, longest_mm: float) -> float:
+    at, one, other = descent.vectors[POSITION], 3 * contact.one, 3 * contact.other
+    apart = (
+        at[one] - at[other] - contact.middle_mm[0],
+        at[one + 1] - at[other + 1] - contact.middle_mm[1],
+        at[one + 2] - at[other + 2] - contact.middle_mm[2],
+    )
+    depth, axis, sign = math.inf, 0, 0.0
+    for k in range(3):
+        if abs(apart[k]) >= contact.half_mm[k]:
+            return 0.0
+    for k in range(3):
+        up, down = contact.up_mm[k] - apart[k], contact.down_mm[k] + apart[k]
+        if min(up, down) < depth:
+            depth, axis, sign = min(up, down), k, 1.0 if up < down else -1.0
+    if contact.radius_mm > 0:
+        first, second = (contact.round_axis + 1) % 3, (contact.round_axis + 2) % 3
+        a = abs(apart[first]) - contact.half_mm[first] + contact.radius_mm
+        b = abs(apart[second]) - contact.half_mm[second] + contact.radius_mm
+        if a > -1e-9 and b > -1e-9:
+            distance = math.sqrt(a * a + b * b) + 1e-300
+            inside = contact.radius_mm - distance
+            if inside <= 0:
+                return 0.0
+            if inside < depth:
+                _push(
+                    descent, contact, first, math.copysign(2 * inside * a / distance, apart[first])
+                )
+                _push(
+                    descent,
+                    contact,
+                    second,
+                    math.copysign(2 * inside * b / distance, apart[second]),
+                )
+                return float(inside * inside)
+    if depth > NO_WAY_MM / 2:
+        return longest_mm**2
+    _push(descent, contact, axis, 2 * depth * sign)
+    return depth * depth
+
+
+@inline
+def _link_energy(task: Task, descent: Descent, one: int, link: Record) -> float:
+    at, other = descent.vectors[POSITION], link.other
+    shape, second = task.shapes[descent.options[one]], task.shapes[descent.options[other]]
+    if link.kind != DISTANCE:
+        broken = link.kind == (APART if shape.module == second.module else TOGETHER)
+        return float(broken * task.balance[0].length_mm ** 2)
+    apart = (
+        at[3 * one] + shape.offset_mm[0] - at[3 * other] - second.offset_mm[0],
+        at[3 * one + 1] + shape.offset_mm[1] - at[3 * other + 1] - second.offset_mm[1],
+        at[3 * one + 2] + shape.offset_mm[2] - at[3 * other + 2] - second.offset_mm[2],
+    )
+    distance = math.sqrt(apart[0] ** 2 + apart[1] ** 2 + apart[2] ** 2) + 1e-300
+    excess = distance - min(max(distance, link.min_mm), link.max_mm)
+    for k in range(3):
+        descent.vectors[GRADIENT, 3 * one + k] += 2 * excess * apart[k] / distance
+        descent.vectors[GRADIENT, 3 * other + k] -= 2 * excess * apart[k] / distance
+    return float(excess * excess)
+
+
+@inline
+def _balance_energy(task: Task, descent: Descent, axis: int) -> float:
+    balance, parts = task.balance[0], len(descent.options)
+    if math.isinf(balance.low_mm[axis]) and math.isinf(balance.high_mm[axis]):
+        return 0.0
+    mass, moment, squares = balance.mass_kg, balance.first_kg_mm[axis], 1e-300
+    for one in range(parts):
+        shape = task.shapes[descent.options[one]]
+        mass += shape.mass_kg
+        moment += (
+            shape.mass_kg * descent.vectors[POSITION, 3 * one + axis] + shape.first_kg_mm[axis]
+        )
+        squares += shape.mass_kg**2
+    excess = moment - min(max(moment, mass * balance.low_mm[axis]), mass * balance.high_mm[axis])
+    for one in range(parts):
+        mass = task.shapes[descent.options[one]].mass_kg
+        descent.vectors[GRADIENT, 3 * one + axis] += 2 * excess * mass / squares
+    return float(excess * excess / squares)
+
+
+@inline
+def _energy(task: Task, descent: Descent, contacts: int) -> float:
+    """Also sets the gradient and the blame."""
+    at, gradient, blame = descent.vectors[POSITION], descent.vectors[GRADIENT], descent.blame
+    total = 0.0
+    for index in range(len(at)):
+        gradient[index] = 0.0
+    for one in range(len(blame)):
+        blame[one] = 0.0
+    for module in range(len(descent.used_mm)):
+        descent.used_mm[module] = 0.0
+    for index in range(contacts):
+        contact = descent.contacts[index]
+        energy = _overlap_energy(descent, contact, task.balance[0].length_mm)
+        total += energy
+        blame[contact.one] += energy
+        blame[contact.other] += energy
+    for k in range(3):
+        total += _balance_energy(task, descent, k)
+    for one in range(len(descent.options)):
+        for index in range(task.first_link[one], task.first_link[one + 1]):
+            if task.links[index].other > one:
+                energy = _link_energy(task, descent, one, task.links[index])
+                total += energy
+                blame[one] += energy
+                blame[task.links[index].other] += energy
+    for one in range(len(descent.options)):
+        shape = task.shapes[descent.options[one]]
+        descent.used_mm[shape.module] += shape.used_mm
+        for k in range(3):
+            low, high, index = shape.low_mm[k], shape.high_mm[k], 3 * one + k
+            excess = at[index] - min(max(at[index], low), high)
+            total += 2 * excess * excess
+            gradient[index] = gradient[index] + 4 * excess if low < high else 0.0
+    for k in range(3):
+        gradient[len(at) - 1 - k] = 0.0
+    for module in range(len(descent.used_mm)):
+        total += max(0.0, descent.used_mm[module] - task.room_mm[module]) ** 2
+    return total
+
+
+@inline
+def _dot(vectors: Array, one: int, other: int) -> float:
+    x = y = z = 0.0  # three sums, which the processor adds side by side
+    for index in range(0, vectors.shape[1], 3):
+        x += vectors[one, index] * vectors[other, index]
+        y += vectors[one, index + 1] * vectors[other, index + 1]
+        z += vectors[one, index + 2] * vectors[other, index + 2]
+    return x + y + z
+
+
+@inline
+def _combine(vectors: Array, target: int, one: int, factor: float, other: int) -> None:
+    into, first, second = vectors[target], vectors[one], vectors[other]
+    for index in range(len(into)):
+        into[index] = first[index] + factor * second[index]
+
+
+@inline
+def _add(vectors: Array, target: int, factor: float, other: int) -> None:
+    into, added = vectors[target], vectors[other]
+    for index in range(len(into)):
+        into[index] += factor * added[index]
+
+
+@inline
+def _aim(descent: Descent, remembered: int) -> None:
+    """L-BFGS's two loops: set DIRECTION, which points uphill."""
+    vectors, curvatures, shares = descent.vectors, descent.factors[0], descent.factors[1]
+    _combine(vectors, DIRECTION, GRADIENT, 0.0, GRADIENT)
+    oldest, scale = max(0, remembered - MEMORY), 0.2
+    for step in range(remembered - 1, oldest - 1, -1):
+        slot = step % MEMORY
+        shares[slot] = _dot(vectors, MOVES + slot, DIRECTION) / curvatures[slot]
+        _add(vectors, DIRECTION, -shares[slot], CHANGES + slot)
+        if step == remembered - 1:
+            scale = curvatures[slot] / _dot(vectors, CHANGES + slot, CHANGES + slot)
+    for index in range(vectors.shape[1]):
+        vectors[DIRECTION, index] *= scale
+    for step in range(oldest, remembered):
+        slot = step % MEMORY
+        share = shares[slot] - _dot(vectors, CHANGES + slot, DIRECTION) / curvatures[slot]
+        _add(vectors, DIRECTION, share, MOVES + slot)
+
+
+@kernel
+def descend(task: Task, descent: Descent, wanted_mm2: float) -> tuple[float, int]:
+    """Move the positions downhill, and give the energy and the work done.
+
+    It gives up early where it is too slow to come under `wanted_mm2`.
+    """
+    vectors, parts = descent.vectors, len(descent.options)
+    skin_mm = SKIN * task.balance[0].length_mm
+    contacts, work, remembered, accepted = -1, 0, 0, 0
+    energy = earlier = math.inf
+    length = slope = 0.0
+    for step in range(MOST_STEPS):
+        drift_mm = 0.0
+        for index in range(3 * parts):
+            drift_mm = max(drift_mm, abs(vectors[POSITION, index] - vectors[LISTED_AT, index]))
+        if contacts < 0 or 2 * drift_mm > skin_mm:
+            contacts = _list_contacts(task, descent, skin_mm)
+            work += parts * parts // 6 + 2 * contacts + len(task.zones) * parts // len(task.shapes)
+        trial = _energy(task, descent, contacts)
+        work += 5 + contacts + 6 * parts + len(task.links) // 2
+        if trial > energy - 1e-4 * length * slope:
+            length *= 0.3
+            if length < 1e-4 or step == MOST_STEPS - 1:
+                _combine(vectors, POSITION, LAST_POSITION, 0.0, DIRECTION)
+                break
+            _combine(vectors, POSITION, LAST_POSITION, -length, DIRECTION)
+            continue
+        energy = trial
+        if energy < VALID_MM2 or step >= MOST_STEPS - 20:
+            break
+        if step:
+            slot = remembered % MEMORY
+            _combine(vectors, MOVES + slot, POSITION, -1.0, LAST_POSITION)
+            _combine(vectors, CHANGES + slot, GRADIENT, -1.0, LAST_GRADIENT)
+            descent.factors[0, slot] = _dot(vectors, MOVES + slot, CHANGES + slot)
+            remembered = remembered + 1 if descent.factors[0, slot] > 1e-300 else 0
+        accepted += 1
+        if accepted % 8 == 0:
+            gain = earlier - energy
+            if gain < 0.004 * energy or gain * PATIENCE < energy - wanted_mm2:
+                break
+            earlier = energy
+        _aim(descent, remembered)
+        slope, length = _dot(vectors, GRADIENT, DIRECTION), 1.0
+        if slope <= 0:
+            break
+        _combine(vectors, LAST_POSITION, POSITION, 0.0, POSITION)
+        _combine(vectors, LAST_GRADIENT, GRADIENT, 0.0, GRADIENT)
+        _add(vectors, POSITION, -1.0, DIRECTION)
+    return energy, work
+
+
+PATIENCE = 4
