@@ -1,0 +1,131 @@
+"""Boards are on their rods and face one way, and each gap is a spacer that can be had."""
+
+from __future__ import annotations
+
+import itertools
+
+from cadsat.figures import fixed, listed, trimmed
+from cadsat.model.parts import Module
+from cadsat.model.space import Array, rotation_matrix
+from cadsat.model.tolerances import LENGTH_MM
+from cadsat.model.verification import Listing
+from cadsat.mounts.boards.as_built import is_as_built
+from cadsat.mounts.boards.board import MisfitError, board_of
+from cadsat.mounts.boards.pattern import ends_mm, rotation_deg
+from cadsat.mounts.boards.stack import TYPED_MM, Level, cut_to_length, levels, needs_slot
+from cadsat.verifier.convex import turn_deg
+from cadsat.verifier.review import Review, measure
+from cadsat.verifier.scene import Part, Scene
+
+
+def check(scene: Scene, module: Module, review: Review) -> None:
+    for part in scene.parts.values():
+        if part.module is module and part.component.mount == "board":
+            _check_board(part, review)
+        elif part.module is module and part.component.mount is None:
+            from cadsat.mounts.boards import carriers
+
+            carriers.check(scene, module, part, review)
+    stack = levels(scene.satellite, module, scene.layout)
+    if not is_as_built(module, scene.layout):
+        for below, above in itertools.pairwise(stack):
+            _check_spacer(module, below, above, review)
+    for level in stack:
+        if needs_slot(module, level.component):
+            _check_slot(module, level, review)
+    if stack:
+        review.listings.append(_listing(module, stack))
+
+
+def taken_mm(spans_mm: Array) -> float:
+    """Of the axis, by envelopes that span (from, to) along it, and may nest."""
+    return float(spans_mm.max() - spans_mm.min()) if len(spans_mm) else 0.0
+
+
+def _check_board(part: Part, review: Review) -> None:
+    name, module = part.name, part.module
+    off_deg = turn_deg(part.rotation, rotation_matrix(rotation_deg(module))[None])
+    review.add(
+        measure("orientation", name, off_deg, "<=", 0, "deg"),
+        (name,),
+        f"{name} is turned {trimmed(off_deg)}° from the way that the boards of {module.name} "
+        f"face: its rotation must be [{listed(rotation_deg(module))}].",
+    )
+    subject = f"{name} from the rods of {module.name}"
+    try:
+        board = board_of(module, part.component)
+    except MisfitError as error:
+        margin = measure("mount", subject, 1, "<=", 0, "misfits")
+        review.add(margin, (name, module.name), f"{name} cannot go on {module.name}: {error}")
+        return
+    off_mm = board.off_rods_mm(module, part.center_mm)
+    review.add(
+        measure("mount", subject, off_mm, "<=", board.most_off_rods_mm, "mm"),
+        (name, module.name),
+        f"The holes of {name} are up to {trimmed(off_mm)} mm off the rods of {module.name}.",
+    )
+
+
+def _check_spacer(module: Module, below: Level, above: Level, review: Review) -> None:
+    gap_mm, step_mm = above.low_mm - below.high_mm, module.spacer_step_mm
+    any_length = cut_to_length(module, below.component) or cut_to_length(module, above.component)
+    if module.spacers_mm and not any_length:
+        nearest_mm = min(module.spacers_mm, key=lambda length_mm: abs(length_mm - gap_mm))
+    elif step_mm and not any_length:
+        nearest_mm = step_mm * max(1, round(gap_mm / step_mm))
+    else:
+        nearest_mm = max(gap_mm, 0)
+    pair = f"{below.name} and {above.name}"
+    review.add(
+        measure(
+            "spacer",
+            f"{pair}, from a spacer's length",
+            abs(gap_mm - nearest_mm),
+            "<=",
+            TYPED_MM,
+            "mm",
+        ),
+        (below.name, above.name),
+        f"The gap between {pair} is {trimmed(gap_mm)} mm; the nearest spacer is "
+        f"{trimmed(nearest_mm)} mm."
+        if gap_mm > -LENGTH_MM
+        else f"The faces of {pair} pass each other on the rods by {trimmed(-gap_mm)} mm.",
+    )
+
+
+def _check_slot(module: Module, level: Level, review: Review) -> None:
+    slot_mm = min(module.slots_mm, key=lambda each: abs(each - level.low_mm))
+    review.add(
+        measure(
+            "slot", f"{level.name} from a slot", abs(level.low_mm - slot_mm), "<=", TYPED_MM, "mm"
+        ),
+        (level.name, module.name),
+        f"{level.name} is in no slot of {module.name}: its lower face is at {module.axis} = "
+        f"{trimmed(level.low_mm)} mm, and the nearest slot at {trimmed(slot_mm)}. "
+        'A board that plugs into none takes connector = "none".',
+    )
+
+
+def _listing(module: Module, stack: list[Level]) -> Listing:
+    start_mm, end_mm = ends_mm(module)
+    unders_mm = [start_mm, *(level.high_mm for level in stack)]
+    rows = [
+        (
+            str(order),
+            level.name,
+            *(fixed(mm, 2) for mm in (level.low_mm - under_mm, level.low_mm, level.high_mm)),
+        )
+        for order, (level, under_mm) in enumerate(zip(stack, unders_mm, strict=False), 1)
+    ]
+    rows.append(("", "End of the rods", fixed(end_mm - unders_mm[-1], 2), fixed(end_mm, 2), ""))
+    plugged = [
+        level for level in stack if not level.carrier and level.component.connector != "none"
+    ]
+    slots = f" To keep these places: slots_mm = [{listed(level.low_mm for level in plugged)}]."
+    return Listing(
+        title=f"Stack {module.name}",
+        header=("Order", "Component", "Spacer below (mm)", "Lower face (mm)", "Upper face (mm)"),
+        rows=tuple(rows),
+        note=f"Faces are the satellite's {module.axis}."
+        + slots * bool(plugged and not module.slots_mm),
+    )
