@@ -21,6 +21,8 @@ from cadsat.mounts import hook
 
 Kind = Literal["module", "fixed", "component", "hardware"]
 
+_MOST_KEPT = 8192
+
 
 def _rgb(code: str) -> Vec3:
     return vec3(np.array([*bytes.fromhex(code)]) / 255)
@@ -70,24 +72,39 @@ def build(
 
     A module without walls has no solid and no meshes; `geometry.size_mm` still gives its box.
     """
-    bodies = [
-        Body(module.name, "module", module.center_mm, np.eye(3), MODULE_COLOR, geometry_of(module))
-        for module in satellite.modules
-    ]
-    bodies += [
-        Body(item.name, "fixed", item.center_mm, np.eye(3), FIXED_COLOR, geometry_of(item))
-        for item in fixed_in(satellite, layout)
-    ]
+    bodies = [*map(_module_body, satellite.modules)]
+    bodies += map(_fixed_body, fixed_in(satellite, layout))
     placed = {placement.name: placement for placement in layout.placements}
     for index, component in enumerate(satellite.components):
         if at := placed.get(component.name):
-            rotation, color = rotation_matrix(at.rotation_deg), PALETTE[index % len(PALETTE)]
+            rotation, color = _rotation(at.rotation_deg), PALETTE[index % len(PALETTE)]
             geometry = _geometry_in(satellite.module_named[at.module], component)
             bodies.append(Body(at.name, "component", at.position_mm, rotation, color, geometry))
-    for piece in hardware:
-        geometry, center_mm = _shared(Machined.of(piece)), piece.box.center_mm
-        bodies.append(Body(piece.name, "hardware", center_mm, np.eye(3), HARDWARE_COLOR, geometry))
-    return tuple(bodies)
+    return (*bodies, *map(_hardware_body, hardware))
+
+
+# What does not move is the same object in every layout, so that later work on it can be kept.
+@lru_cache(maxsize=_MOST_KEPT)
+def _module_body(module: Module) -> Body:
+    geometry = geometry_of(module)
+    return Body(module.name, "module", module.center_mm, np.eye(3), MODULE_COLOR, geometry)
+
+
+@lru_cache(maxsize=_MOST_KEPT)
+def _fixed_body(item: Fixed) -> Body:
+    rotation = _rotation(getattr(item, "rotation_deg", ZERO))
+    return Body(item.name, "fixed", item.center_mm, rotation, FIXED_COLOR, geometry_of(item))
+
+
+@lru_cache(maxsize=_MOST_KEPT)
+def _hardware_body(piece: Hardware) -> Body:
+    geometry, center_mm = _shared(Machined.of(piece)), piece.box.center_mm
+    return Body(piece.name, "hardware", center_mm, np.eye(3), HARDWARE_COLOR, geometry)
+
+
+@lru_cache(maxsize=_MOST_KEPT)
+def _rotation(rotation_deg: Vec3) -> Array:
+    return rotation_matrix(rotation_deg)
 
 
 def fixed_in(satellite: Satellite, layout: Layout) -> tuple[Fixed, ...]:
@@ -100,6 +117,7 @@ def fixed_in(satellite: Satellite, layout: Layout) -> tuple[Fixed, ...]:
     return fixed
 
 
+@lru_cache(maxsize=_MOST_KEPT)
 def _geometry_in(module: Module, component: Component) -> Geometry:
     """A mount may know more of the shape, such as the holes of a board given by its size."""
     shaped = hook(module.mount, "hardware", "geometry")
@@ -122,7 +140,7 @@ def geometry_of(item: Module | Fixed | Component) -> Geometry:
     return _shared(Boxes((Box(ZERO, item.size_mm),)))
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=_MOST_KEPT)
 def _shared(geometry: Geometry) -> Geometry:
     """The first geometry seen that equals this one, with the solids and meshes it has made."""
     return geometry

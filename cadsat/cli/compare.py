@@ -47,6 +47,8 @@ def command(paths: tuple[Path, ...], as_json: bool) -> None:
     _print_changes(comparison)
     for label, verification in zip(("Before", "After"), verifications or (), strict=False):
         click.echo(f"{label + ':':7} {verdict(verification)}")
+        for waived in verification.waived:
+            click.echo(f"  waived: {waived.message} Reason: {waived.waiver}")
     if not verifications:
         click.echo("Neither layout was verified: give the project first for that.")
 

@@ -5,13 +5,15 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from operator import sub
 
 import fcl
 import numpy as np
-from scipy.optimize import nnls
 
 from cadsat.model.space import Array
+from cadsat.model.tolerances import LENGTH_MM
 
+_AXES = np.eye(3)
 _GAP_PRECISION_MM = 1e-5
 _MOST_GAP_STEPS = 200
 
@@ -36,16 +38,40 @@ class Convex:
     @cached_property
     def bounds_mm(self) -> Array:
         """Lowest and highest x, y, z."""
-        reach_mm = self.reach_mm(np.eye(3))
+        reach_mm = self.reach_mm(_AXES)
         return np.array([self.center_mm - reach_mm, self.center_mm + reach_mm])
 
-    def furthest_mm(self, direction: Array) -> Array:
-        """A point of it that lies furthest that way."""
-        own = direction @ self.rotation
-        corner = np.sign(own)
+    @cached_property
+    def fills_bounds(self) -> bool:
+        """Whether it is a box along the axes, for which the bounds settle everything."""
+        return not self.cylinder and np.count_nonzero(self.rotation) == 3
+
+    def placed(self, center_mm: Array, rotation: Array) -> Convex:
+        """Turned about the origin, then shifted."""
+        at_mm = center_mm + rotation @ self.center_mm
+        return Convex(self.size_mm, at_mm, rotation @ self.rotation, self.cylinder)
+
+    def to_own(self, points_mm: Array) -> Array:
+        return (points_mm - self.center_mm) @ self.rotation
+
+    def from_own(self, points_mm: Array) -> Array:
+        return points_mm @ self.rotation.T + self.center_mm
+
+    def furthest_mm(self, directions: Array) -> Array:
+        """For each direction (one per row), a point of it that lies furthest that way."""
+        own = directions @ self.rotation
+        corners = np.sign(own)
         if self.cylinder:
-            corner[:2] = own[:2] / (math.hypot(own[0], own[1]) or 1)
-        return self.center_mm + self.rotation @ (corner * self.size_mm / 2)
+            corners[..., :2] = own[..., :2] / np.hypot(own[..., :1], own[..., 1:2]).clip(1e-300)
+        return self.from_own(corners * self.size_mm / 2)
+
+    def nearest_mm(self, points_mm: Array) -> Array:
+        """For each point, the nearest of its own."""
+        own_mm, half_mm = self.to_own(points_mm), self.size_mm / 2
+        if self.cylinder:
+            radii_mm = np.hypot(own_mm[..., :1], own_mm[..., 1:2])
+            own_mm[..., :2] *= half_mm[0] / radii_mm.clip(half_mm[0])
+        return self.from_own(own_mm.clip(-half_mm, half_mm))
 
     def shrunk(self, inset_mm: float) -> fcl.CollisionObject:
         """With every face moved inward. fcl takes contact for collision; this tells them apart."""
@@ -58,6 +84,27 @@ def collide(one: fcl.CollisionObject, other: fcl.CollisionObject) -> bool:
     return bool(fcl.collide(one, other))
 
 
+def convex_overlap(one: Convex, other: Convex) -> bool:
+    """Whether they share material, by more than the tolerance."""
+    (low, high), (other_low, other_high) = one.bounds_mm.tolist(), other.bounds_mm.tolist()
+    if min(*map(sub, high, other_low), *map(sub, other_high, low)) <= LENGTH_MM:
+        return False
+    return (one.fills_bounds and other.fills_bounds) or collide(
+        one.shrunk(LENGTH_MM / 2), other.shrunk(LENGTH_MM / 2)
+    )
+
+
+def bounds_gaps_mm(rows_mm: Array, columns_mm: Array) -> Array:
+    """For each pair of bounds, their distance; where they overlap, minus the move that ends it."""
+    one, other = (np.reshape(bounds_mm, (-1, 2, 3)).T for bounds_mm in (rows_mm, columns_mm))
+    apart_mm = np.maximum(
+        one[:, 0, :, None] - other[:, 1, None, :], other[:, 0, None, :] - one[:, 1, :, None]
+    )
+    outside_mm = np.sqrt(np.square(np.maximum(apart_mm, 0)).sum(axis=0))
+    gaps_mm: Array = outside_mm + np.minimum(apart_mm.max(axis=0), 0)
+    return gaps_mm
+
+
 def convex_gap_mm(one: Convex, other: Convex) -> float:
     """The least distance between two of them; 0 if they touch or overlap.
 
@@ -65,6 +112,8 @@ def convex_gap_mm(one: Convex, other: Convex) -> float:
     only once two parallel planes that far apart fit between the solids. Until then its
     iteration (Gilbert, Johnson and Keerthi) is carried on here.
     """
+    if one.fills_bounds and other.fills_bounds:
+        return max(0.0, bounds_gaps_mm(one.bounds_mm, other.bounds_mm).item())
     request = fcl.DistanceRequest(True, gjk_solver_type=fcl.GJKSolverType.GST_INDEP)
     result = fcl.DistanceResult()
     at_most_mm: float = fcl.distance(one.shrunk(0), other.shrunk(0), request, result)
@@ -94,6 +143,8 @@ def convex_gap_mm(one: Convex, other: Convex) -> float:
 
 def _shortest_mix(vectors: Array) -> tuple[Array, Array]:
     """The shortest weighted mean of the vectors, and those that have a share in it."""
+    from scipy.optimize import nnls
+
     system = np.vstack([vectors.T, np.ones(len(vectors))])
     weights = nnls(system, np.array([0.0, 0.0, 0.0, 1.0]), maxiter=100)[0]
     return weights @ vectors / weights.sum(), vectors[weights > 0]

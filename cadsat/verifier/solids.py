@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import fcl
 import numpy as np
@@ -12,116 +15,138 @@ from cadsat.cad.bodies import Body
 from cadsat.cad.geometry import Boxes, Cylinder, Geometry
 from cadsat.model.space import ZERO, Array, Box, vec3
 from cadsat.model.tolerances import LENGTH_MM, MODEL_MM
-from cadsat.verifier.convex import Convex, collide, convex_gap_mm
-from cadsat.verifier.surface import surface_of
+from cadsat.verifier.convex import Convex, bounds_gaps_mm, collide, convex_gap_mm, convex_overlap
+from cadsat.verifier.pieces import Piece, Shape, shape_of
+
+_MOST_KEPT = 8192
 
 
 @dataclass(frozen=True, eq=False)
 class Solid:
-    """A named solid in its place. Unless it is `meshed`, the envelope is its exact shape."""
+    """A named solid in its place. The geometry lies about the envelope's centre and axes."""
 
     name: str
     envelope: Convex
     geometry: Geometry
 
-    @classmethod
-    def box(cls, name: str, box: Box) -> Solid:
+    @staticmethod
+    @lru_cache(maxsize=_MOST_KEPT)
+    def box(name: str, box: Box) -> Solid:
         envelope = Convex(np.array(box.size_mm, float), np.array(box.center_mm, float), np.eye(3))
-        return cls(name, envelope, Boxes((Box(ZERO, box.size_mm),)))
+        return Solid(name, envelope, Boxes((Box(ZERO, box.size_mm),)))
 
-    @property
-    def meshed(self) -> bool:
-        return not isinstance(self.geometry, Boxes | Cylinder)
-
-    def shifted(self, step_mm: Array) -> Solid:
-        center_mm = self.envelope.center_mm + step_mm
-        return replace(self, envelope=replace(self.envelope, center_mm=center_mm))
-
-    def placed(self, tree: fcl.BVHModel) -> fcl.CollisionObject:
-        place = fcl.Transform(self.envelope.rotation, self.envelope.center_mm)
-        return fcl.CollisionObject(tree, place)
-
-    def surface(self) -> fcl.CollisionObject:
-        return self.placed(surface_of(self.geometry).tree)
-
-    def contains(self, point_mm: Array) -> bool:
-        """Whether a point of the satellite is in the material of its meshes."""
-        own_mm = (point_mm - self.envelope.center_mm) @ self.envelope.rotation
-        return surface_of(self.geometry).contains(own_mm)
+    @cached_property
+    def shape(self) -> Shape:
+        return shape_of(self.geometry)
 
 
-def solids_of(body: Body) -> list[Solid]:
+class Pair(NamedTuple):
+    """Two shapes in the frame of the first. It is equal wherever they go together."""
+
+    one: Shape
+    other: Shape
+    place: bytes  # of the other: its centre, then its rotation
+
+    @classmethod
+    def of(cls, one: Solid, other: Solid) -> Pair:
+        frame, at = one.envelope, other.envelope
+        place = np.vstack([frame.to_own(at.center_mm), frame.rotation.T @ at.rotation])
+        return cls(one.shape, other.shape, (place.round(10) + 0.0).tobytes())
+
+    def pieces(self, below_mm: float) -> Iterator[tuple[float, Piece, Piece]]:
+        """Those whose bounds have a gap below that, with the gap, from the least upward."""
+        place = np.frombuffer(self.place).reshape(4, 3).copy()
+        center_mm, rotation = place[0], place[1:]
+        own_mm = self.one.bounds_mm(np.zeros(3), np.eye(3))
+        gaps_mm = bounds_gaps_mm(own_mm, self.other.bounds_mm(center_mm, rotation))
+        rows, columns = np.nonzero(gaps_mm < below_mm)
+        for k in np.argsort(gaps_mm[rows, columns], kind="stable"):
+            i, j = rows[k], columns[k]
+            other = self.other.pieces[j].placed(center_mm, rotation)
+            yield float(gaps_mm[i, j]), self.one.pieces[i], other
+
+
+@lru_cache(maxsize=_MOST_KEPT)
+def solids_of(body: Body) -> tuple[Solid, ...]:
     """One solid for a component. A fixed item made of boxes has one for each."""
     geometry, position_mm = body.geometry, np.array(body.position_mm, float)
     if body.kind == "fixed" and isinstance(geometry, Boxes):
-        return [
-            Solid.box(body.name, Box(vec3(position_mm + box.center_mm), box.size_mm))
-            for box in geometry.boxes
-        ]
-    cylinder = isinstance(geometry, Cylinder)
-    envelope = Convex(np.array(geometry.size_mm), position_mm, body.rotation, cylinder)
-    return [Solid(body.name, envelope, geometry)]
+        boxes = (Solid.box(body.name, box) for box in geometry.boxes)
+        return tuple(
+            Solid(body.name, box.envelope.placed(position_mm, body.rotation), box.geometry)
+            for box in boxes
+        )
+    envelope = Convex(
+        _size_mm(geometry), position_mm, body.rotation, isinstance(geometry, Cylinder)
+    )
+    return (Solid(body.name, envelope, geometry),)
+
+
+@lru_cache(maxsize=_MOST_KEPT)
+def _size_mm(geometry: Geometry) -> Array:
+    return np.array(vec3(geometry.size_mm))
 
 
 def overlap(one: Solid, other: Solid) -> bool:
     """Whether they share material, by more than the tolerance."""
-    if not _envelopes_overlap(one, other):
+    return convex_overlap(one.envelope, other.envelope) and _overlap(Pair.of(one, other))
+
+
+@lru_cache(maxsize=_MOST_KEPT)
+def _overlap(pair: Pair) -> bool:
+    return any(pieces_overlap(one, other) for _, one, other in pair.pieces(-LENGTH_MM))
+
+
+def pieces_overlap(one: Piece, other: Piece) -> bool:
+    if _in_bore(one, other) or _in_bore(other, one):
         return False
-    for model, convex in ((other, one.envelope), (one, other.envelope)):
-        if model.meshed and not (
-            collide(model.surface(), convex.shrunk(MODEL_MM)) or model.contains(convex.center_mm)
-        ):
-            return False
-    return _meshes_overlap(one, other) if one.meshed and other.meshed else True
-
-
-def _envelopes_overlap(one: Solid, other: Solid) -> bool:
-    return collide(one.envelope.shrunk(LENGTH_MM / 2), other.envelope.shrunk(LENGTH_MM / 2))
-
-
-def _meshes_overlap(one: Solid, other: Solid) -> bool:
-    surfaces = []
-    for inner, outer in ((one, other), (other, one)):
-        tree, own_points_mm = surface_of(inner.geometry).shrunk(MODEL_MM / 2)
-        points_mm = own_points_mm @ inner.envelope.rotation.T + inner.envelope.center_mm
-        if any(map(outer.contains, points_mm)):
+    if not (one.mesh or other.mesh or convex_overlap(one.envelope, other.envelope)):
+        return False
+    if one.is_convex and other.is_convex:
+        return True
+    if one.is_convex or other.is_convex:
+        convex, meshed = (one, other) if one.is_convex else (other, one)
+        if _reaches(meshed, convex) and collide(meshed.surface(), convex.envelope.shrunk(MODEL_MM)):
             return True
-        surfaces.append(inner.placed(tree))
-    return collide(*surfaces)
+        # fcl looks at surfaces only.
+        return meshed.shell.encloses(meshed.envelope.to_own(convex.envelope.center_mm))
+    return (
+        _reaches(one, other)
+        and _reaches(other, one)
+        and collide(one.surface(shrunk=True), other.surface(shrunk=True))
+    ) or any(len(probes_inside(*order)) for order in ((one, other), (other, one)))
 
 
-def overlap_depth_mm(one: Solid, others: Sequence[Solid]) -> float:
-    """The shortest move that frees `one`, along an axis or straight away from the first other.
-
-    fcl has no usable depth for meshes, so the move is tried.
-    """
-    away = one.envelope.center_mm - others[0].envelope.center_mm
-    directions = np.vstack([np.eye(3), -np.eye(3), away * (1 - np.eye(3)), away])
-    lengths = np.linalg.norm(directions, axis=1, keepdims=True)
-    directions = np.unique((directions / lengths.clip(1e-9))[lengths[:, 0] > 1e-9], axis=0)
-
-    def frees(move_mm: float) -> bool:
-        """A direction that fails where another works is not tried again."""
-        nonlocal directions
-        moved = (one.shifted(direction * move_mm) for direction in directions)
-        free = [not any(overlap(solid, other) for other in others) for solid in moved]
-        directions = directions[free] if any(free) else directions
-        return any(free)
-
-    meshed = any(solid.meshed for solid in (one, *others))
-    forgiven_mm = MODEL_MM if meshed else LENGTH_MM
-    enough_mm = 0.25
-    while not frees(enough_mm):
-        enough_mm *= 4
-    return threshold(frees, 0, enough_mm, LENGTH_MM / 10) + forgiven_mm
+def probes_inside(inner: Piece, outer: Piece) -> Array:
+    """Points of `inner` in the material of `outer`. There are some if it lies wholly inside."""
+    frame = outer.envelope
+    # Shrinking is slow, and moves no point far.
+    near_mm = frame.to_own(inner.envelope.from_own(inner.shell.probes_mm))
+    within = (np.abs(near_mm) < frame.size_mm / 2 + MODEL_MM).all(axis=1)
+    if not within.any():
+        return np.empty((0, 3))
+    points_mm = inner.envelope.from_own(inner.shell.shrunk.probes_mm[within])
+    inside = [outer.shell.shrunk.encloses(own_mm) for own_mm in frame.to_own(points_mm)]
+    found_mm: Array = points_mm[inside]
+    return found_mm
 
 
-def threshold(holds: Callable[[float], bool], low: float, high: float, precision: float) -> float:
-    """Where a condition that fails at `low` and holds at `high` turns, by bisection."""
-    while high - low > precision:
-        middle = (low + high) / 2
-        low, high = (low, middle) if holds(middle) else (middle, high)
-    return (low + high) / 2
+def _reaches(one: Piece, other: Piece) -> bool:
+    """Whether some triangle of `one` may enter the envelope of `other`."""
+    center_mm = one.envelope.to_own(other.envelope.center_mm)
+    reach_mm = other.envelope.reach_mm(one.envelope.rotation.T)
+    return bool(one.shell.within(center_mm - reach_mm, center_mm + reach_mm).any())
+
+
+def _in_bore(one: Piece, bored: Piece) -> bool:
+    """Whether `one` is a cylinder that passes through the bore."""
+    frame, rod = bored.envelope, one.envelope
+    if not (bored.bore_mm and rod.cylinder):
+        return False
+    x_mm, y_mm, _ = frame.to_own(rod.center_mm)
+    tilt_mm = math.hypot(*(rod.rotation[:, 2] @ frame.rotation)[:2]) * rod.size_mm[2] / 2
+    reach_mm = math.hypot(x_mm, y_mm) + tilt_mm + rod.size_mm[0] / 2
+    return bool(reach_mm <= bored.bore_mm / 2 + LENGTH_MM)
 
 
 def gap_mm(one: Solid, other: Solid, enough_mm: float) -> tuple[float, bool]:
@@ -130,23 +155,28 @@ def gap_mm(one: Solid, other: Solid, enough_mm: float) -> tuple[float, bool]:
     Meshes are slow to measure, so their envelopes stand in if these are `enough_mm` apart.
     """
     envelopes_mm = convex_gap_mm(one.envelope, other.envelope)
-    if not (one.meshed or other.meshed):
+    if all(isinstance(solid.geometry, Boxes | Cylinder) for solid in (one, other)):
         return envelopes_mm, True
-    if envelopes_mm >= enough_mm and not _envelopes_overlap(one, other):
+    if envelopes_mm >= enough_mm and not convex_overlap(one.envelope, other.envelope):
         return envelopes_mm, False
-    # Mesh to mesh, fcl is exact. Mesh to primitive, it has the fault that `convex_gap_mm` mends.
-    return max(envelopes_mm, fcl.distance(one.surface(), other.surface())), True
+    return max(envelopes_mm, _gap_mm(Pair.of(one, other))), True
+
+
+@lru_cache(maxsize=_MOST_KEPT)
+def _gap_mm(pair: Pair) -> float:
+    least_mm = math.inf
+    for bounds_mm, one, other in pair.pieces(math.inf):
+        if max(bounds_mm, 0) >= least_mm - LENGTH_MM / 10:
+            break  # no pieces are nearer than their bounds
+        if one.is_convex and other.is_convex:
+            apart_mm = convex_gap_mm(one.envelope, other.envelope)
+        else:  # Mesh to mesh, fcl is exact. Mesh to primitive, it is not.
+            apart_mm = max(0.0, fcl.distance(one.surface(), other.surface()))
+        least_mm = min(least_mm, apart_mm)
+    return least_mm
 
 
 def box_gaps_mm(rows: Sequence[Solid], columns: Sequence[Solid]) -> Array:
     """For each pair, the distance between their bounding boxes; negative where these overlap."""
-    one, other = (
-        np.reshape([solid.envelope.bounds_mm for solid in solids], (-1, 2, 3)).T
-        for solids in (rows, columns)
-    )
-    apart_mm = np.maximum(
-        one[:, 0, :, None] - other[:, 1, None, :], other[:, 0, None, :] - one[:, 1, :, None]
-    )
-    outside_mm = np.sqrt(np.square(apart_mm.clip(0)).sum(axis=0))
-    gaps_mm: Array = outside_mm + apart_mm.max(axis=0).clip(max=0)
-    return gaps_mm
+    one, other = (np.array([each.envelope.bounds_mm for each in side]) for side in (rows, columns))
+    return bounds_gaps_mm(one, other)

@@ -1,64 +1,121 @@
-"""Mass properties of the solids, by trimesh."""
+"""Mass properties of the solids, by quadrature.
+
+Eight point masses have exactly the mass, centre and second moments of a box or a cylinder, so
+nothing here needs the closed forms that the search uses.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import itertools
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 import numpy as np
-import trimesh
 
-from cadsat.cad.bodies import Body, geometry_of
-from cadsat.cad.geometry import Boxes, Geometry
-from cadsat.model.hardware import Hardware
+from cadsat.cad.bodies import Body
+from cadsat.model.hardware import Hardware, Prism
 from cadsat.model.mass import M2_PER_MM2, MassProperties
-from cadsat.model.parts import Component, Fixed, Module
+from cadsat.model.parts import Component, Fixed, Module, SpreadMass
 from cadsat.model.satellite import Satellite
-from cadsat.model.space import ZERO, Box, matrix3, vec3
+from cadsat.model.space import FACES, ZERO, Array, Box, axis_index, face_normal, matrix3, vec3
 from cadsat.verifier.uncertainty import Estimate
+
+_MOST_KEPT = 8192
+_SIGNS = np.array([*itertools.product((-1, 1), repeat=3)])
+# Gauss's points, as shares of the half size: along a line, and across a disc.
+_ON_LINE, _ON_DISC = 1 / np.sqrt(3), 1 / 2
 
 
 def weigh(
     satellite: Satellite, bodies: Iterable[Body], hardware: Iterable[Hardware] = ()
 ) -> list[Estimate]:
-    """Everything that has mass, in the satellite's frame."""
-    items: dict[
-        tuple[str, str], Module | Fixed | Component | Hardware
-    ] = {}  # kinds may share a name
-    items.update((("module", module.name), module) for module in satellite.modules)
-    items.update((("fixed", item.name), item) for item in satellite.fixed)
-    items.update((("component", item.name), item) for item in satellite.components)
-    items.update((("hardware", piece.name), piece) for piece in hardware)
-    estimates = [_weigh_body(items[body.kind, body.name], body) for body in bodies]
-    outsides = Boxes(tuple(module.outside for module in satellite.modules))
-    for spread in satellite.spread:
-        estimates.append(Estimate(_filled(outsides, spread.mass_kg), spread.mass_sigma_kg))
+    """Everything that has mass, in the satellite's frame: the bodies, then the spread masses."""
+    fixed = {item.name: item for item in satellite.fixed}
+    pieces = {piece.name: piece for piece in hardware}
+    estimates = []
+    for body in bodies:
+        if body.kind == "component":
+            component = satellite.component_named[body.name]
+            placed = _component(component).moved(body.position_mm, body.rotation)
+            shifts_mm = body.rotation * component.position_sigma_mm
+            estimates.append(Estimate(placed, component.mass_sigma_kg, shifts_mm))
+        elif body.kind == "fixed":
+            estimates.append(_fixed(fixed[body.name], body))
+        elif body.kind == "module":
+            estimates.append(_module(satellite.module_named[body.name]))
+        else:
+            estimates.append(_hardware(pieces[body.name]))
+    if satellite.spread:
+        outsides = tuple(module.outside for module in satellite.modules)
+        skin = satellite.bus.envelope if satellite.bus else satellite.envelope
+        estimates += (_spread(spread, outsides, skin) for spread in satellite.spread)
     return estimates
 
 
-def _weigh_body(item: Module | Fixed | Component | Hardware, body: Body) -> Estimate:
-    geometry = geometry_of(item) if isinstance(item, Component) else body.geometry
-    if isinstance(item, Fixed | Component) and item.model and not item.model.closed:
-        geometry = Boxes((Box(ZERO, item.size_mm),))  # an open mesh has no volume to go by
-    own = _filled(geometry, item.mass_kg)
-    if not isinstance(item, Component):
-        return Estimate(own.moved(body.position_mm))
-    placed = item.with_datasheet(own).moved(body.position_mm, body.rotation)
-    return Estimate(placed, item.mass_sigma_kg, body.rotation * item.position_sigma_mm)
+@lru_cache(maxsize=_MOST_KEPT)
+def _component(component: Component) -> MassProperties:
+    """In its own frame. A CAD model weighs as its reader measured it."""
+    if component.model:
+        return component.with_datasheet(component.model.weighing(component.mass_kg))
+    envelope = Prism(Box(ZERO, component.size_mm), "z" if component.shape == "cylinder" else None)
+    return component.with_datasheet(_filled(component.mass_kg, [envelope]))
 
 
-@lru_cache(maxsize=8192)
-def _filled(geometry: Geometry, mass_kg: float) -> MassProperties:
-    """The shape with uniform density. Each solid is integrated alone: merged meshes may leak."""
-    meshes = zip(geometry.meshes, geometry.watertight, strict=True)
-    solids = [trimesh.triangles.mass_properties(mesh.triangles) for mesh, ok in meshes if ok]
-    if not solids:  # a module without walls, which has no mass
-        return MassProperties(mass_kg, ZERO, (ZERO, ZERO, ZERO))
-    unit_density = MassProperties.total(
-        MassProperties(
-            solid.volume, vec3(solid.center_mass), matrix3(solid["inertia"] * M2_PER_MM2)
-        )
-        for solid in solids
-    )
-    tensor = np.multiply(unit_density.inertia_tensor_kg_m2, mass_kg / unit_density.mass_kg)
-    return MassProperties(mass_kg, unit_density.center_of_mass_mm, matrix3(tensor))
+@lru_cache(maxsize=_MOST_KEPT)
+def _fixed(item: Fixed, body: Body) -> Estimate:
+    if item.model:
+        own = item.model.weighing(item.mass_kg)
+    else:
+        own = _filled(item.mass_kg, [*map(Prism, item.boxes)]).moved(np.negative(item.center_mm))
+    return Estimate(own.moved(body.position_mm, body.rotation))
+
+
+@lru_cache(maxsize=_MOST_KEPT)
+def _module(module: Module) -> Estimate:
+    if not module.mass_kg:  # it may have no walls
+        return Estimate(MassProperties(0.0, module.center_mm, (ZERO, ZERO, ZERO)))
+    return Estimate(_filled(module.mass_kg, [Prism(module.outside)], [Prism(module.cavity)]))
+
+
+@lru_cache(maxsize=_MOST_KEPT)
+def _hardware(piece: Hardware) -> Estimate:
+    volumes_mm3 = _volumes_mm3(piece.prisms, piece.cuts)
+    mass_kg = piece.material.density_kg_mm3 * float(volumes_mm3.sum())
+    return Estimate(_shared_out(mass_kg, (*piece.prisms, *piece.cuts), volumes_mm3))
+
+
+@lru_cache(maxsize=_MOST_KEPT)
+def _spread(spread: SpreadMass, outsides: tuple[Box, ...], skin: Box) -> Estimate:
+    if not spread.skin:
+        return Estimate(_filled(spread.mass_kg, [*map(Prism, outsides)]), spread.mass_sigma_kg)
+    steps_mm = np.array([face_normal(face) * skin.size_mm for face in FACES])
+    faces = [
+        Prism(Box(vec3(skin.center_mm + step_mm / 2), vec3(skin.size_mm - np.abs(step_mm))))
+        for step_mm in steps_mm
+    ]
+    areas_mm2 = skin.volume_mm3 / np.abs(steps_mm).sum(axis=1)
+    return Estimate(_shared_out(spread.mass_kg, faces, areas_mm2), spread.mass_sigma_kg)
+
+
+def _filled(mass_kg: float, prisms: Sequence[Prism], cuts: Sequence[Prism] = ()) -> MassProperties:
+    """With uniform density."""
+    return _shared_out(mass_kg, (*prisms, *cuts), _volumes_mm3(prisms, cuts))
+
+
+def _volumes_mm3(prisms: Sequence[Prism], cuts: Sequence[Prism]) -> Array:
+    return np.array([*(each.volume_mm3 for each in prisms), *(-each.volume_mm3 for each in cuts)])
+
+
+def _shared_out(mass_kg: float, prisms: Sequence[Prism], weights: Array) -> MassProperties:
+    """The mass over the prisms, in proportion to the weights."""
+    nodes = np.full((len(prisms), 3), _ON_LINE)
+    for row, prism in zip(nodes, prisms, strict=True):
+        if prism.round_axis:
+            row[np.arange(3) != axis_index(prism.round_axis)] = _ON_DISC
+    centers_mm = np.array([prism.box.center_mm for prism in prisms])
+    sizes_mm = np.array([prism.box.size_mm for prism in prisms])
+    shares = weights / weights.sum()
+    center_mm = shares @ centers_mm
+    arms_mm = (centers_mm - center_mm)[:, None] + _SIGNS * (nodes * sizes_mm / 2)[:, None]
+    second = np.einsum("p,pni,pnj->ij", shares * mass_kg / 8, arms_mm, arms_mm) * M2_PER_MM2
+    return MassProperties(mass_kg, vec3(center_mm), matrix3(np.trace(second) * np.eye(3) - second))

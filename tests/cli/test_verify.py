@@ -31,7 +31,9 @@ def test_an_invalid_layout_as_json(paper):
     assert document["findings"][0] == {
         "rule": "overlap",
         "names": ["OBC", "Camera"],
-        "message": "OBC and Camera overlap by 56.9 mm.",
+        "message": "OBC and Camera overlap by 56.9 mm at (165, 50, 200).",
+        "point_mm": [165, 50, 200],
+        "depth_mm": 56.9,
     }
     assert document["objectives"]["mass_difference_kg"] == pytest.approx(0.556922, abs=1e-6)
     assert document["mass_properties"]["mass_kg"] == pytest.approx(21.17)

@@ -21,7 +21,7 @@ def verified(geometry, case, name):
         ("paper-12u", "reference-balanced", 0.312220),
         ("stack-27u", "reference-layout", 1.045939),
         ("stack-180", "reference-layout", 14.206035),
-        ("discs-7", "reference-layout", 0.00034163),
+        ("discs-7", "reference-layout", 0.000341634),
         ("dense-6u", "reference-layout", 0.188572),
     ],
 )

@@ -114,9 +114,8 @@ def test_a_keep_out_may_lie_in_a_notch(models):
         return check(at(part("Ell", models["ell"])), keep_outs=(zone,))
 
     assert margin_of(with_zone(-5), "keep-out").value == pytest.approx(3)
-    assert [each.message for each in with_zone(-9).findings] == [
-        "Ell enters the keep-out Plug by 1 mm."
-    ]
+    (finding,) = with_zone(-9).findings
+    assert finding.message.startswith("Ell enters the keep-out Plug by 1 mm at (-10")
 
 
 @pytest.mark.parametrize(("diameter_mm", "overlaps"), [(50, False), (60, False), (60.1, True)])

@@ -111,11 +111,11 @@ def test_a_hundredth_past_the_limit_is_one_finding(finding):
 @pytest.mark.parametrize(
     ("finding", "message"),
     [
-        (("overlap", "A", "B"), "A and B overlap by 1.25 mm."),
-        (("overlap", "Can", "Tin"), "Can and Tin overlap by 1.25 mm."),
+        (("overlap", "A", "B"), "A and B overlap by 1.25 mm at (9.38, 2.5, 2.5)."),
+        (("overlap", "Can", "Tin"), "Can and Tin overlap by 1.25 mm at (4.69, 8.12, 1.5)."),
         (("clearance", "A", "B"), "A and B are 3.75 mm apart; the clearance is 5 mm."),
-        (("fixed-item", "A", "Rail"), "A enters the fixed item Rail by 1.25 mm."),
-        (("keep-out", "A", "Harness"), "A enters the keep-out Harness by 1.25 mm."),
+        (("fixed-item", "A", "Rail"), "A enters the fixed item Rail by 1.25 mm at (10.62, 0, 0)."),
+        (("keep-out", "A", "Harness"), "A enters the keep-out Harness by 1.25 mm at (10.62, 0, 0)."),
         (("containment", "A", "bay"), "A leaves the cavity of bay by 1.25 mm at -y."),
         (("field-of-view", "Eye", "Mast"), "Mast reaches 0.884 mm into the 90° view of Eye."),
     ],

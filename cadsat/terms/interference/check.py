@@ -2,41 +2,66 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from cadsat.figures import trimmed
 from cadsat.model.space import Array
 from cadsat.model.tolerances import LENGTH_MM
+from cadsat.terms.interference.clashes import Clash, clashes, report
 from cadsat.verifier.review import Review, measure
 from cadsat.verifier.scene import Scene
-from cadsat.verifier.solids import Solid, box_gaps_mm, gap_mm, overlap, overlap_depth_mm
+from cadsat.verifier.solids import Solid, box_gaps_mm, gap_mm
 
 _ENVELOPES = "between envelopes; the real shapes may be further apart"
 
 
 def check(scene: Scene, review: Review) -> None:
     solids = [part.solid for part in scene.parts.values()]
-    if len(solids) > 1:
-        _check_components(scene, solids, review)
+    hardware = [*scene.hardware.values()]
+    waivers = {frozenset(waiver.between): waiver for waiver in scene.satellite.waivers}
+    unused = dict(waivers)
+
+    def report_waivable(rule: str, clash: Clash) -> None:
+        report(rule, clash, review, waivers.get(frozenset(clash.names)))
+        unused.pop(frozenset(clash.names), None)
+
+    if len(solids) > 1 or hardware:
+        review.record(measure("overlap", "all components", 0, "<=", 0, "mm"))
+    overlaps = clashes(solids)
+    for clash in overlaps:
+        report_waivable("overlap", clash)
+    for clash in (*clashes(solids, hardware), *clashes(hardware)):
+        report("overlap", clash, review)
+    # A pair that overlaps, or may, is not reported again for a lack of clearance.
+    _check_clearance(scene, solids, {*waivers, *(frozenset(c.names) for c in overlaps)}, review)
+
     if solids and scene.fixed:
-        _check_fixed(solids, scene.fixed, review)
+        review.record(measure("fixed-item", "all components", 0, "<=", 0, "mm"))
+    for clash in clashes(solids, scene.fixed):
+        report_waivable("fixed-item", clash)
+    for clash in clashes(hardware, scene.fixed):
+        report("fixed-item", clash, review)
+
     for keep_out in scene.satellite.keep_outs:
-        _check_keep_out(solids, Solid.box(keep_out.name, keep_out.box), review)
+        _check_keep_out(solids, hardware, Solid.box(keep_out.name, keep_out.box), review)
+    for waiver in unused.values():
+        subject, note = " and ".join(waiver.between), f"waiver, with no overlap: {waiver.reason}"
+        review.record(
+            measure("overlap", subject, 0, "<=", waiver.overlap_mm, "mm", note=note), waiver
+        )
 
 
-def _check_components(scene: Scene, solids: list[Solid], review: Review) -> None:
+def _check_clearance(
+    scene: Scene, solids: list[Solid], exempt: set[frozenset[str]], review: Review
+) -> None:
     box_gaps = box_gaps_mm(solids, solids)
-    box_gaps[np.tril_indices(len(solids))] = np.inf  # each pair once
-    review.record(measure("overlap", "all components", 0, "<=", 0, "mm"))
-    for i, j in _overlapping(solids, solids, box_gaps):
-        one, other = solids[i].name, solids[j].name
-        depth_mm = overlap_depth_mm(solids[i], [solids[j]])
-        margin = measure("overlap", f"{one} and {other}", depth_mm, "<=", 0, "mm", tolerance=0)
-        review.add(margin, (one, other), f"{one} and {other} overlap by {trimmed(depth_mm)} mm.")
-        box_gaps[i, j] = np.inf  # an overlap is not reported again as a lack of clearance
+    box_gaps[np.tri(len(solids), dtype=bool)] = np.inf  # each pair once
+    number = {solid.name: i for i, solid in enumerate(solids)}
+    for names in exempt:
+        if len(names) == 2 and names <= number.keys():
+            box_gaps[tuple(sorted(map(number.__getitem__, names)))] = np.inf
 
     limit_mm, origin = scene.satellite.rules.clearance_mm, scene.origin_of("clearance_mm")
     for one, other, apart_mm, real in _nearest(solids, solids, box_gaps, limit_mm):
@@ -49,41 +74,25 @@ def _check_components(scene: Scene, solids: list[Solid], review: Review) -> None
         )
 
 
-def _check_fixed(solids: list[Solid], fixed: list[Solid], review: Review) -> None:
-    review.record(measure("fixed-item", "all components", 0, "<=", 0, "mm"))
-    entered: dict[tuple[Solid, str], list[Solid]] = defaultdict(list)
-    for i, j in _overlapping(solids, fixed, box_gaps_mm(solids, fixed)):
-        entered[solids[i], fixed[j].name].append(fixed[j])
-    for (solid, item), pieces in entered.items():
-        name, depth_mm = solid.name, overlap_depth_mm(solid, pieces)
-        review.add(
-            measure("fixed-item", f"{name} and {item}", depth_mm, "<=", 0, "mm", tolerance=0),
-            (name, item),
-            f"{name} enters the fixed item {item} by {trimmed(depth_mm)} mm.",
+def _check_keep_out(
+    solids: list[Solid], hardware: list[Solid], zone: Solid, review: Review
+) -> None:
+    entering = [*clashes(solids, [zone]), *clashes(hardware, [zone])]
+    for clash in entering:
+        name, depth_mm = clash.names[0], clash.spot.depth_mm
+        margin = measure(
+            "keep-out", f"{name} to {zone.name}", -depth_mm, ">=", 0, "mm", tolerance=0
         )
-
-
-def _check_keep_out(solids: list[Solid], zone: Solid, review: Review) -> None:
-    def add(name: str, apart_mm: float, note: str = "") -> None:
-        subject = f"{name} to {zone.name}"
-        margin = measure("keep-out", subject, apart_mm, ">=", 0, "mm", note=note, tolerance=0)
-        breach = f"{name} enters the keep-out {zone.name} by {trimmed(-apart_mm)} mm."
-        review.add(margin, (name, zone.name), breach, line=zone)
-
-    box_gaps = box_gaps_mm(solids, [zone])
-    for i, _ in _overlapping(solids, [zone], box_gaps):
-        add(solids[i].name, -overlap_depth_mm(solids[i], [zone]))
-    for name, _, apart_mm, real in _nearest(solids, [zone], box_gaps, 0):
-        add(name, apart_mm, "" if real else _ENVELOPES)
-
-
-def _overlapping(rows: list[Solid], columns: list[Solid], box_gaps: Array) -> list[tuple[int, int]]:
-    candidates = np.argwhere(box_gaps < -LENGTH_MM / 2).tolist()
-    return [(i, j) for i, j in candidates if overlap(rows[i], columns[j])]
+        breach = f"{name} enters the keep-out {zone.name} by {clash.wording}."
+        review.add(margin, clash.names, breach, zone, **clash.details)
+    if not entering:
+        for name, _, apart_mm, real in _nearest(solids, [zone], box_gaps_mm(solids, [zone]), 0):
+            subject, note = f"{name} to {zone.name}", "" if real else _ENVELOPES
+            review.record(measure("keep-out", subject, apart_mm, ">=", 0, "mm", note=note), zone)
 
 
 def _nearest(
-    rows: list[Solid], columns: list[Solid], box_gaps: Array, limit_mm: float
+    rows: Sequence[Solid], columns: Sequence[Solid], box_gaps: Array, limit_mm: float
 ) -> Iterator[tuple[str, str, float, bool]]:
     """Names and `gap_mm` of pairs, among them the nearest and all nearer than the limit."""
     least_mm, enough_mm = np.inf, limit_mm - LENGTH_MM

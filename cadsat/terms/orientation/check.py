@@ -33,7 +33,8 @@ def check(scene: Scene, review: Review) -> None:
     pinned = {pin.name for pin in scene.satellite.pinned}
     for part in scene.parts.values():
         own_z = hook(part.module.mount, "check", "own_z")
-        if usual := own_z and own_z(scene, part):
+        outside = part.component.mount == "outside"
+        if usual := (FACES, "") if outside else own_z and own_z(scene, part):
             _check_orientation(part, usual, part.name in pinned, review)
 
 

@@ -2,33 +2,48 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from cadsat.figures import trimmed
 from cadsat.model.parts import Module
-from cadsat.model.satellite import Satellite
-from cadsat.model.space import (
-    Face,
-    axis_index,
-    face_sign,
-)
-from cadsat.model.tolerances import LENGTH_MM
-from cadsat.terms.view.cone import check_views
+from cadsat.model.space import LOOKING_DEG, Array, Face, axis_index, face_sign, rotation_matrix
+from cadsat.model.tolerances import ANGLE_DEG, LENGTH_MM
+from cadsat.terms import hooks
+from cadsat.terms.view.sight import UNLIMITED_DEG, Obstacle, Sight
 from cadsat.verifier.review import Review, measure
 from cadsat.verifier.scene import Part, Scene
+from cadsat.verifier.solids import Solid
+
+_LOOKING = {face: rotation_matrix(rotation_deg) for face, rotation_deg in LOOKING_DEG.items()}
 
 
 def check(scene: Scene, review: Review) -> None:
-    for part in scene.inside:
-        if face := part.component.face:
-            _check_face(scene.satellite, part, face, part.wall_gaps_mm[face], review)
-    check_views(scene, review)
+    looking = [(part, face) for part in scene.parts.values() if (face := part.component.face)]
+    if not looking:
+        return
+    satellite = scene.satellite
+    # What is stowed at launch and then moves away is in no one's view.
+    stowed = {name for names in hooks("flight", "stowed", satellite) for name in names(satellite)}
+    structure = [
+        *(each for each in scene.fixed if each.name not in stowed),
+        *scene.hardware.values(),
+    ]
+    for part, face in looking:
+        if part.component.mount != "outside":
+            _check_face(part, face, review)
+        _check_modules_beyond(scene, part, face, review)
+        if fov_deg := part.component.fov_deg:
+            others = (other.solid for other in scene.parts.values() if other is not part)
+            bays = (Solid.box(m.name, m.outside) for m in satellite.modules if m is not part.module)
+            _check_view(part, fov_deg, [*structure, *others, *bays], review)
+        else:
+            _check_line_of_sight(part, face, structure, review)
 
 
-def _check_face(
-    satellite: Satellite, part: Part, face: Face, gap_mm: float, review: Review
-) -> None:
-    name, module = part.name, part.module.name
+def _check_face(part: Part, face: Face, review: Review) -> None:
+    name, module, gap_mm = part.name, part.module.name, part.wall_gaps_mm[face]
     review.add(
         measure("face", f"{name} from {face} of {module}", abs(gap_mm), "<=", 0, "mm"),
         (name, module),
@@ -36,7 +51,11 @@ def _check_face(
         f"the {face} face of {module}.",
         line=part,
     )
-    beyond = [other.name for other in satellite.modules if _beyond(other, part.module, face)]
+
+
+def _check_modules_beyond(scene: Scene, part: Part, face: Face, review: Review) -> None:
+    name, module = part.name, part.module.name
+    beyond = [other.name for other in scene.satellite.modules if _beyond(other, part.module, face)]
     review.add(
         measure("exposure", f"{name}: beyond {face} of {module}", len(beyond), "<=", 0, "modules"),
         (name, module),
@@ -48,4 +67,49 @@ def _beyond(other: Module, module: Module, face: Face) -> bool:
     axis = axis_index(face)
     if (other.center_mm[axis] - module.center_mm[axis]) * face_sign(face) <= 0:
         return False
-    return bool((np.delete(module.outside.shared_mm(other.outside), axis) > LENGTH_MM).all())
+    return all(
+        abs(other.center_mm[i] - module.center_mm[i]) + LENGTH_MM
+        < (other.size_mm[i] + module.size_mm[i]) / 2
+        for i in (axis - 1, axis - 2)
+    )
+
+
+def _check_line_of_sight(part: Part, face: Face, structure: list[Solid], review: Review) -> None:
+    """From the middle of its face. With a field of view, the cone's check covers this."""
+    apex_mm, axis = part.center_mm.copy(), axis_index(face)
+    apex_mm[axis] = part.bounds_mm[int(face_sign(face) > 0), axis]
+    sight = Sight(apex_mm, _LOOKING[face])
+    found = sight.scan(structure, _bounds_mm(structure), ANGLE_DEG / 1000, widest=False)
+    covers = {obstacle.name: obstacle for _, obstacle in found}
+    margin = measure("exposure", f"{part.name}: in line with it", len(covers), "<=", 0, "items")
+    for name, obstacle in covers.items():
+        breach = f"{part.name} looks along {face} at {name}, which has no opening in line with it."
+        review.add(margin, (part.name, name), breach, point_mm=sight.point_mm(obstacle))
+
+
+def _check_view(part: Part, fov_deg: float, solids: list[Solid], review: Review) -> None:
+    apex_mm = part.center_mm + part.rotation[:, 2] * part.component.size_mm[2] / 2
+    sight = Sight(apex_mm, part.rotation)
+    found = sight.scan(solids, _bounds_mm(solids), fov_deg)
+    clear_deg, nearest = min(((deg, each.name) for deg, each in found), default=(UNLIMITED_DEG, ""))
+    deepest: dict[str, tuple[float, Obstacle]] = {}
+    for angle_deg, obstacle in found:
+        depth_mm = deepest[obstacle.name][0] if obstacle.name in deepest else obstacle.forgiven_mm
+        if angle_deg < fov_deg and obstacle.enters(fov_deg, depth_mm):
+            deepest[obstacle.name] = obstacle.depth_mm(fov_deg), obstacle
+
+    note = f"widest clear cone, limited by {nearest}" if nearest else "nothing is in front of it"
+    margin = measure("field-of-view", part.name, clear_deg, ">=", fov_deg, "deg", note=note)
+    review.record(replace(margin, passed=True), line=part)
+    for name, (depth_mm, obstacle) in deepest.items():
+        review.add(
+            replace(margin, passed=False),
+            (part.name, name),
+            f"{name} reaches {trimmed(depth_mm)} mm into the {fov_deg:g}° view of {part.name}.",
+            line=part,
+            point_mm=sight.point_mm(obstacle),
+        )
+
+
+def _bounds_mm(solids: list[Solid]) -> Array:
+    return np.reshape([solid.envelope.bounds_mm for solid in solids], (-1, 2, 3))
