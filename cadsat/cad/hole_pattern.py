@@ -148,9 +148,7 @@ class Pattern:
 
     @property
     def key(self) -> str:
-        """As a line of a [[module]]."""
-        points = ", ".join(f"[{trimmed(x)}, {trimmed(y)}]" for x, y in self.holes_mm)
-        return f'holes = "{self.name}"' if self.name else f"holes_mm = [{points}]"
+        return key_for(PC104_MM if self.name else self.holes_mm)
 
     def describe(self) -> dict[str, Any]:
         return {
@@ -162,13 +160,23 @@ class Pattern:
             "model_yaw_deg": self.pose.yaw_deg,
         }
 
-    def rows(self) -> list[tuple[str, str]]:
+    @property
+    def summary(self) -> str:
         diameter = trimmed(min(hole.diameter_mm for hole in self.holes), 2)
+        return f"{len(self.holes)} of {diameter} mm along {self.axis}"
+
+    def rows(self) -> list[tuple[str, str]]:
         return [
-            ("Mounting holes", f"{len(self.holes)} of {diameter} mm along {self.axis}"),
+            ("Mounting holes", self.summary),
             ("", self.key),
             ("", f"with model_up {self.pose.up} and model_yaw_deg {self.pose.yaw_deg:g}"),
         ]
+
+
+def key_for(pattern_mm: Points) -> str:
+    """As a line of a [[module]]."""
+    points = ", ".join(f"[{trimmed(x)}, {trimmed(y)}]" for x, y in pattern_mm)
+    return 'holes = "pc104"' if pattern_mm == PC104_MM else f"holes_mm = [{points}]"
 
 
 def mounting_pattern(model: PartModel) -> Pattern | None:
@@ -206,10 +214,8 @@ def _area_mm2(holes: Sequence[Hole]) -> float:
 def holes_in_words(model: PartModel) -> str:
     """What a model has, for a message that says why it does not fit."""
     if pattern := mounting_pattern(model):
-        _, (_, key), _ = pattern.rows()
-        others = len(through_holes(model, axis_index(pattern.axis))) - len(pattern.holes)
-        also = f" (and {others} more)" if others else ""
-        return f"It has through-holes, {pattern.rows()[0][1]}{also}, that would suit {key}."
+        count = len(through_holes(model, axis_index(pattern.axis)))
+        return f"Of its {count} through-holes, {pattern.summary} would suit {pattern.key}."
     for axis in (2, 0, 1):
         if holes := sorted(holes_of(model, axis), key=lambda hole: not hole.through):
             shown = "; ".join(

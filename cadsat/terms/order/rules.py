@@ -1,0 +1,50 @@
+"""What the rules of order ask, by the names of components."""
+
+from __future__ import annotations
+
+import itertools
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+from cadsat.model.parts import Module
+from cadsat.model.satellite import Satellite
+from cadsat.terms.order import Order
+
+PC104 = "pc104"
+
+
+class Link(NamedTuple):
+    kind: Literal["first", "last", "next_to", "above"]
+    name: str
+    other: str  # the same name for first and last
+
+
+def links_of(satellite: Satellite, rule: Order) -> Iterator[Link]:
+    names = satellite.matching([rule.component])
+
+    def pairs(pattern: str | None) -> list[tuple[str, str]]:
+        others = satellite.matching([pattern]) if pattern else ()
+        return [pair for pair in itertools.product(names, others) if pair[0] != pair[1]]
+
+    if rule.place:
+        yield from (Link(rule.place, name, name) for name in names)
+    yield from (Link("next_to", name, other) for name, other in pairs(rule.next_to))
+    yield from (Link("above", name, other) for name, other in pairs(rule.above))
+    yield from (Link("above", other, name) for name, other in pairs(rule.below))
+
+
+def all_links(satellite: Satellite) -> list[Link]:
+    return [*dict.fromkeys(link for rule in satellite.orders for link in links_of(satellite, rule))]
+
+
+def connectors(satellite: Satellite, module: Module) -> dict[str, tuple[str, ...]]:
+    """By connector, the components that would share it in this stack."""
+    usual = PC104 if satellite.rules.mounted and module.holes == PC104 else "none"
+    sharing = defaultdict(list)
+    for component in satellite.components:
+        given = component.connector or (usual if component.mount == "board" else "none")
+        allowed = not component.modules or module.name in component.modules
+        if allowed and (connector := given.casefold().replace("pc/104", PC104)) != "none":
+            sharing[connector].append(component.name)
+    return {connector: tuple(names) for connector, names in sharing.items() if len(names) > 1}
