@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from cadsat.files.fixed import read_fixed
+from cadsat.files.frame import settle_frame
 from cadsat.files.models import ModelFiles
 from cadsat.files.rules import SECTIONS, read_rules
 from cadsat.files.section import Section
@@ -69,6 +70,7 @@ def survey_project(path: Path) -> Project:
         top.text("name", path.absolute().parent.name or path.stem),
         modules,
         (),
+        bus=bus,
         rules=bus.rules if bus else Rules(),
         fixed=(*fixed, *(read_fixed(entry, models, warnings) for entry in entries["fixed"])),
     )
@@ -84,6 +86,7 @@ def survey_project(path: Path) -> Project:
         raise InputError(f"{table_path}: there is no component under the header.")
     satellite = replace(structure, components=table.components, spread=table.spread)
     refuse(satellite_problems(satellite), path)
+    satellite = settle_frame(top, satellite, None)
     for mount in dict.fromkeys(module.mount for module in modules):
         if settle := hook(mount, "keys", "settle"):
             satellite = settle(satellite)
