@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import hashlib
 import itertools
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from functools import lru_cache
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from cadsat.cad.cache import cached
 from cadsat.cad.holes import Hole, holes_along
 from cadsat.cad.parts import own_survey
 from cadsat.figures import listed, trimmed
@@ -59,7 +62,16 @@ class Pose:
 @lru_cache(maxsize=1024)
 def holes_of(model: PartModel, axis: int = 2) -> tuple[Hole, ...]:
     """Along an own axis, in the own frame."""
-    return tuple(holes_along(own_survey(model).fine, axis))
+    mesh = own_survey(model).fine
+
+    def find() -> dict[str, Array]:
+        rows = [(*hole.center_mm, *astuple(hole)[1:]) for hole in holes_along(mesh, axis)]
+        return {"holes": np.array(rows, dtype=float)}
+
+    finder = Path(__file__).with_name("holes.py").read_bytes()
+    digest = hashlib.sha256(finder + mesh.vertices.tobytes() + mesh.triangles.tobytes())
+    rows = cached(("holes", digest.hexdigest(), axis), find)["holes"].tolist()
+    return tuple(Hole((u, v), size, low, high, bool(free)) for u, v, size, low, high, free in rows)
 
 
 def through_holes(model: PartModel, axis: int = 2) -> list[Hole]:

@@ -65,8 +65,8 @@ def draw_part(model: PartModel, path: Path) -> None:
 def _draw_axes(canvas: Canvas, origin: Array, to_sheet: Array) -> None:
     for name, color, way in zip(AXES, _AXIS_COLORS, to_sheet, strict=True):
         if way.any():
-            (x, y), (dx, dy) = origin, 46 * way
-            canvas.add(FancyArrow(x, y, dx, dy, 2, True, head_width=8, color=color))
+            (x, y), (dx, dy) = origin, 36 * way
+            canvas.add(FancyArrow(x, y, dx, dy, width=2, head_width=8, color=color))
             label = origin + 46 * way + 11 * way / np.hypot(*way)
             canvas.text(label, name, 17, color, bold=True, align="center")
 

@@ -2,18 +2,12 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from cadsat.cad.hole_pattern import (
-    PC104_MM,
-    Points,
-    key_for,
-    match,
-    mounting_pattern,
-    poses,
-)
+from cadsat.cad.hole_pattern import MISS_MM, PC104_MM, Points, key_for, mounting_pattern, poses
 from cadsat.model.parts import Component, Module, PartModel
 from cadsat.model.satellite import Satellite
 from cadsat.model.space import rotation_matrix
@@ -39,10 +33,11 @@ def advice(satellite: Satellite) -> Iterator[str]:
             # A free module is as likely to hold equal brackets or wheels.
             if module.mount == "stack" or len(names) == len(mine):
                 shown = ", ".join(names[:3]) + f" and {len(names) - 3} more" * (len(names) > 3)
+                quoted = json.dumps(module.name, ensure_ascii=False)
                 yield (
                     f'module "{module.name}": {shown} share a pattern of holes, but mount = '
                     f'"{module.mount}" places parts by their envelopes. To thread them on rods, '
-                    "facing one way and nested, give that [[module]] "
+                    f"facing one way and nested, write in a [[module]] with name = {quoted}: "
                     f'`mount = "boards"` and `{key_for(pattern_mm)}`.'
                 )
 
@@ -76,6 +71,6 @@ def _pattern_of(module: Module, model: PartModel) -> Points | None:
     if (span_mm < _LEAST_SPAN * np.maximum(width_mm, room_mm)).any() or (span_mm > room_mm).any():
         return None
     # Holes that are even about their own middle say more than an envelope with an overhang.
-    about_middle = np.array(pattern.holes_mm)
-    even = match(tuple(map(tuple, -about_middle)), pattern.holes) is not None
+    points = np.array(pattern.holes_mm)
+    even = np.linalg.norm(points + points[:, None], axis=2).min(axis=1).max() <= MISS_MM
     return pattern.holes_mm if even else tuple(sorted((x, y) for x, y in flat_mm.round(3).tolist()))
