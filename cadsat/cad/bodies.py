@@ -92,7 +92,7 @@ def _module_body(module: Module) -> Body:
 
 @lru_cache(maxsize=_MOST_KEPT)
 def _fixed_body(item: Fixed) -> Body:
-    rotation = _rotation(getattr(item, "rotation_deg", ZERO))
+    rotation = _rotation(item.rotation_deg)
     return Body(item.name, "fixed", item.center_mm, rotation, FIXED_COLOR, geometry_of(item))
 
 

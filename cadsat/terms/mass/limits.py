@@ -13,7 +13,8 @@ def center_of_mass_box(satellite: Satellite) -> Box | None:
     tolerance_mm = satellite.rules.center_of_mass_tolerance_mm
     if tolerance_mm is None:
         return None
-    center_mm = ZERO if box_is_from_bus(satellite) else satellite.center_of_mass_target_mm
+    bus_center_mm = satellite.bus.center_mm if satellite.bus else ZERO
+    center_mm = bus_center_mm if box_is_from_bus(satellite) else satellite.center_of_mass_target_mm
     return Box(center_mm, vec3(np.multiply(tolerance_mm, 2)))
 
 
