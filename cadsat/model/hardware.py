@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cadsat.model.mass import MassProperties, solid_box, solid_cylinder
-from cadsat.model.space import LOOKING_DEG, Axis, Box, axis_index, rotation_matrix
+from cadsat.model.space import LOOKING_DEG, Axis, Box, axis_index, rotation_matrix, vec3
 
 HardwareKind = Literal["rod", "spacer", "panel", "deck", "carrier", "bracket", "saddle"]
 
@@ -34,6 +35,10 @@ class Prism:
     @property
     def volume_mm3(self) -> float:
         return self.box.volume_mm3 * (math.pi / 4 if self.round_axis else 1)
+
+    def moved(self, step_mm: ArrayLike) -> Prism:
+        center_mm = vec3(np.add(self.box.center_mm, step_mm))
+        return Prism(Box(center_mm, self.box.size_mm), self.round_axis)
 
     def weighing(self, density_kg_mm3: float) -> MassProperties:
         """With a negative density, what cutting it out takes away."""
@@ -62,6 +67,7 @@ class Hardware:
     cuts: tuple[Prism, ...] = ()
     material: Material = ALUMINIUM
     holds: tuple[str, ...] = ()  # components; for a spacer, those below and above it
+    on: str = ""  # of a bracket or saddle: the panel, deck or wall that it is bolted to
 
     @property
     def box(self) -> Box:
@@ -70,6 +76,10 @@ class Hardware:
     @property
     def mass_kg(self) -> float:
         return sum(term.mass_kg for term in self.mass_terms())
+
+    def moved(self, step_mm: ArrayLike) -> Hardware:
+        prisms = tuple(prism.moved(step_mm) for prism in self.prisms)
+        return replace(self, prisms=prisms, cuts=tuple(cut.moved(step_mm) for cut in self.cuts))
 
     def mass_terms(self) -> tuple[MassProperties, ...]:
         """Those of the cuts are negative."""

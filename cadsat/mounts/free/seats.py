@@ -6,10 +6,16 @@ from collections.abc import Iterator
 
 from cadsat.model.parts import Component, Module
 from cadsat.model.satellite import Satellite
+from cadsat.mounts.holders.causes import why_not
+from cadsat.mounts.holders.seats import held_seats, keeping_out, standing
 from cadsat.mounts.seat import Seat, own_z_directions, pin_of, rotations, seats_in_cavity
+
+__all__ = ["seats", "standing", "why_not"]
 
 
 def seats(satellite: Satellite, module: Module, component: Component) -> Iterator[Seat]:
+    if satellite.rules.mounted:
+        return held_seats(satellite, module, component)
     pin = pin_of(satellite.pinned, component)
     turns = rotations(component, own_z_directions(component, ("+z",), pin), pin)
-    return seats_in_cavity(component, module, turns, pin)
+    return keeping_out(module, component, seats_in_cavity(component, module, turns, pin))

@@ -7,10 +7,20 @@ from collections.abc import Iterator
 from cadsat.model.parts import Component, Module
 from cadsat.model.satellite import Satellite
 from cadsat.model.space import FACES, axis_index
+from cadsat.mounts.holders.causes import why_not
+from cadsat.mounts.holders.seats import held_seats, keeping_out, standing
 from cadsat.mounts.seat import Seat, own_z_directions, pin_of, rotations, seats_in_cavity
+
+__all__ = ["seats", "standing", "why_not"]
 
 
 def seats(satellite: Satellite, module: Module, component: Component) -> Iterator[Seat]:
+    if satellite.rules.mounted:
+        return held_seats(satellite, module, component)
+    return keeping_out(module, component, _flush_seats(satellite, module, component))
+
+
+def _flush_seats(satellite: Satellite, module: Module, component: Component) -> Iterator[Seat]:
     pin = pin_of(satellite.pinned, component)
     for wall in module.faces:
         positive, negative = FACES[2 * axis_index(wall) :][:2]

@@ -1,0 +1,96 @@
+"""Where the search may put a component in a module with panels and decks."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from cadsat.model.boxes import intersection
+from cadsat.model.hardware import Hardware, Prism
+from cadsat.model.layout import Placement
+from cadsat.model.parts import Component, Module
+from cadsat.model.satellite import Satellite
+from cadsat.model.space import FACES, Box, Face, Vec3, vec3
+from cadsat.model.tolerances import MODEL_MM
+from cadsat.mounts.holders.hardware import fitting_at, fittings_in
+from cadsat.mounts.holders.plates import clear_box, compartments, plates
+from cadsat.mounts.holders.pose import beyond, pose_of
+from cadsat.mounts.seat import FIT_MM, Seat, own_z_directions, pin_of, rotations, seats_in_cavity
+
+STACK_HOLDS_NOTHING = (
+    'a module with mount = "stack" has nothing to hold it. With mounted = true, set mount = '
+    '"boards" with holes = "pc104" and rod_diameter_mm = 3, or mount = "free" with panels.'
+)
+
+
+def standing(satellite: Satellite, module: Module) -> Iterator[Hardware]:
+    if satellite.rules.mounted:
+        yield from plates(satellite, module, module.decks_mm)
+
+
+def held_seats(satellite: Satellite, module: Module, component: Component) -> Iterator[Seat]:
+    """A part that may turn freely lies flat if it can. A slender one lies on its side."""
+    pin = pin_of(satellite.pinned, component)
+    turns_deg = allowed_turns(component, pin, upright=module.mount == "free")
+    if pin:
+        yield from _pinned(satellite, module, component, pin) if turns_deg else ()
+        return
+    rooms = compartments(satellite, module, module.decks_mm)
+    found = [
+        fitting
+        for turn_deg in turns_deg
+        for fitting in fittings_in(satellite, module, rooms, component, turn_deg)
+    ]
+    if any(each.joint.pose.slender for each in found):
+        found = [each for each in found if not each.flat] or found
+    elif not (component.face or component.axis or component.rotate == "none"):
+        found = [each for each in found if each.flat] or found
+    yield from (each.seat() for each in found)
+
+
+def allowed_turns(component: Component, pin: Placement | None, *, upright: bool) -> list[Vec3]:
+    """Any that `face`, `axis` and `rotate` allow. With `upright`, rotate = none keeps own z up."""
+    usual: tuple[Face, ...] = FACES
+    if component.rotate == "none":
+        usual = ("+z",) if upright else FACES[::2]
+    return rotations(component, own_z_directions(component, usual, pin), pin)
+
+
+def with_keep_out(component: Component, seat: Seat) -> Seat:
+    """The seat with room for the component's own keep-outs."""
+    pose = pose_of(component, seat.rotation_deg) if component.keep_out_mm else None
+    if not (pose and pose.keep_outs):
+        return seat
+    return replace(seat, room=Box.around((seat.room or pose.envelope, *pose.keep_outs)))
+
+
+def keeping_out(module: Module, component: Component, seats: Iterator[Seat]) -> Iterator[Seat]:
+    """Each seat with its keep-outs, narrowed so that these stay in the cavity."""
+    for seat in (with_keep_out(component, seat) for seat in seats):
+        if not seat.room:
+            yield seat
+            continue
+        low_mm = np.maximum(seat.low_mm, module.cavity.low_mm - seat.room.low_mm)
+        high_mm = np.minimum(seat.high_mm, module.cavity.high_mm - seat.room.high_mm)
+        if (low_mm - high_mm).max() <= FIT_MM:
+            low_mm = np.minimum(low_mm, seat.high_mm)
+            yield replace(seat, low_mm=vec3(low_mm), high_mm=vec3(np.maximum(low_mm, high_mm)))
+
+
+def _pinned(
+    satellite: Satellite, module: Module, component: Component, pin: Placement
+) -> Iterator[Seat]:
+    box = clear_box(satellite, module)
+    inside = Module(module.name, box.center_mm, box.size_mm)
+    if not (bare := next(seats_in_cavity(component, inside, [pin.rotation_deg], pin), None)):
+        return
+    rooms = compartments(satellite, module, module.decks_mm)
+    if fitting := fitting_at(satellite, module, rooms, component, pin):
+        yield fitting.seat(pin.position_mm)
+        return
+    pose = pose_of(component, pin.rotation_deg)
+    sole = Prism(beyond(pose.envelope, pose.mounting, 0, MODEL_MM)).moved(pin.position_mm).box
+    if any(intersection(sole, box) for item in satellite.fixed for box in item.boxes):
+        yield with_keep_out(component, bare)
