@@ -84,11 +84,22 @@ def match(pattern_mm: Points, holes: Sequence[Hole]) -> Match | None:
     found = []
     for chosen in _choices(np.array(pattern_mm), centers):
         offsets = centers[chosen] - pattern_mm
-        origin = ((offsets.min(axis=0) + offsets.max(axis=0)) / 2).round(3) + 0.0
+        origin = _middle(offsets).round(3) + 0.0
         miss_mm = float(np.linalg.norm(offsets - origin, axis=1).max())
         if miss_mm <= MISS_MM:
             found.append(Match(tuple(origin.tolist()), tuple(holes[i] for i in chosen), miss_mm))
     return min(found, key=lambda each: np.hypot(*each.origin_mm), default=None)
+
+
+def _middle(points: Array) -> Array:
+    """The centre of the smallest circle around them, which two or three of them lie on."""
+    a, b, c = np.transpose([*itertools.combinations_with_replacement(points @ [1, 1j], 3)])
+    u, v = b - a, c - a
+    with np.errstate(divide="ignore", invalid="ignore"):
+        through_three = a + u * v * np.conj(u - v) / (np.conj(u) * v - u * np.conj(v))
+    centers = np.concatenate([(a + c) / 2, through_three[np.isfinite(through_three)]])
+    best = centers[np.abs(centers[:, None] - points @ [1, 1j]).max(axis=1).argmin()]
+    return np.array([best.real, best.imag])
 
 
 def _choices(pattern: Array, centers: Array) -> Iterator[list[int]]:

@@ -101,9 +101,11 @@ def material_under(
 ) -> tuple[float, float] | None:
     """The lowest and highest z of the triangles within a circle of x and y; None without any."""
     radius, center = diameter_mm / 2, np.asarray(center_mm)
-    flat = corners[..., :2]
-    near = (flat.min(axis=1) < center + radius) & (flat.max(axis=1) > center - radius)
-    starts = corners[near.all(axis=1)] - [*center, 0]
+    for axis in (0, 1):
+        a, b, c = (corners[:, :, axis] - center[axis]).T
+        low, high = np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c)
+        corners = corners[(low < radius) & (high > -radius)]
+    starts = corners - [*center, 0]
     sides = np.roll(starts, -1, axis=1) - starts
     heights = [starts[np.hypot(starts[..., 0], starts[..., 1]) <= radius][:, 2]]
 

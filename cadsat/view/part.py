@@ -26,7 +26,7 @@ _PLAIN_RGB = (0.62, 0.68, 0.75)
 # Rows: to the right, up, and toward the viewer.
 _VIEWS = {
     "From +z": np.eye(3),
-    "From above": view_axes(30),
+    "Oblique": view_axes(30),
     "From -y": np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]]),
     "From +x": np.array([[0.0, 1, 0], [0, 0, 1], [1, 0, 0]]),
 }
@@ -37,7 +37,10 @@ def draw_part(model: PartModel, path: Path) -> None:
     survey, pattern = own_survey(model), mounting_pattern(model)
     colors = np.where(np.isnan(survey.colors), _PLAIN_RGB, survey.colors)[survey.color_of]
     holes = f"Ringed: {pattern.key}" if pattern else "No pattern of mounting holes was found."
-    lines = (f"{listed(model.size_mm, ' × ')} mm. On rods along z, z is up the stack.", holes)
+    lines = (
+        f"{listed(model.size_mm, ' × ')} mm. model_up names the axis that runs up the stack.",
+        holes,
+    )
     fonts = Fonts.covering([model.path.name, *lines, *_VIEWS])
     canvas = Canvas((2 * _CELL_PX, 2 * _CELL_PX + _HEAD_PX), fonts)
     canvas.text((24, 30), model.path.name, 22, _INK, bold=True, room=2 * _CELL_PX - 48)

@@ -34,6 +34,7 @@ class Board:
     holes_mm: Points  # in the order of the rods
     faces_mm: tuple[float, float]  # the lowest and highest material under the spacers' rings
     miss_mm: float = 0.0  # of its worst hole from the pattern
+    uneven_mm: float = 0.0  # the most by which a face falls short on some rod
 
     def center_mm(self, module: Module) -> Array:
         """Of its envelope when it is on the rods, level with the module's centre."""
@@ -87,7 +88,7 @@ def _modelled(model: PartModel, pattern: Points, rod_mm: float, ring: float) -> 
             f"{holes_in_words(model)} Correct the module's holes, or leave its mount empty so "
             "that it gets a carrier."
         )
-    corners, heights_mm = own_survey(model).fine.corners, list[float]()
+    corners, heights_mm = own_survey(model).fine.corners, []
     for hole, rod_at_mm in zip(found.holes, np.add(pattern, found.origin_mm), strict=True):
         place = listed(rod_at_mm - found.origin_mm)
         which = f"the {trimmed(hole.diameter_mm, 2)} mm hole for the rod at ({place})"
@@ -103,6 +104,8 @@ def _modelled(model: PartModel, pattern: Points, rod_mm: float, ring: float) -> 
                 f"a {trimmed(ring)} mm spacer falls through {model.path.name} at {which}. "
                 "Give a larger spacer_diameter_mm."
             )
-        heights_mm += under_mm
+        heights_mm.append(under_mm)
     holes_mm = tuple(hole.center_mm for hole in found.holes)
-    return Board(found.origin_mm, holes_mm, (min(heights_mm), max(heights_mm)), found.miss_mm)
+    faces_mm = (float(np.min(heights_mm)), float(np.max(heights_mm)))
+    uneven_mm = float(np.ptp(heights_mm, axis=0).max())
+    return Board(found.origin_mm, holes_mm, faces_mm, found.miss_mm, uneven_mm)

@@ -9,12 +9,15 @@ import numpy as np
 
 from cadsat.cad.hole_pattern import Pose, match, poses, through_holes
 from cadsat.cad.parts import MM_PER_UNIT, load_model
+from cadsat.figures import trimmed
 from cadsat.model.parts import Component, Module, PartModel
 from cadsat.model.satellite import Satellite
 from cadsat.model.space import Array, rotation_matrix
 from cadsat.model.validation import component_problems, refuse
 from cadsat.mounts.boards.board import MisfitError, board_of
 from cadsat.mounts.boards.pattern import pattern_mm
+
+_SHIM_MM = 0.1  # a step that is less is copper and solder mask
 
 
 def settle(satellite: Satellite) -> Satellite:
@@ -27,7 +30,11 @@ def settle(satellite: Satellite) -> Satellite:
     components, warnings, problems = [], list[str](), list[str]()
     for component in satellite.components:
         allowed = pinned.get(component.name) or component.modules
-        mine = [module for module in stacks if not allowed or module.name in allowed]
+        mine = [
+            module
+            for module in stacks
+            if module.name in (allowed or [module.name]) and component.axis in (None, module.axis)
+        ]
         try:
             if component.mount == "board" or (component.model and not component.mount and mine):
                 component = _as_board(component, mine, warnings)
@@ -48,7 +55,7 @@ def settle(satellite: Satellite) -> Satellite:
 def _as_board(component: Component, stacks: Sequence[Module], warnings: list[str]) -> Component:
     if not stacks:
         raise MisfitError(
-            'is a board, but none of the modules that it may be in has mount = "boards".'
+            'is a board, but no module that its modules, axis and pin allow has mount = "boards".'
         )
     if component.model:
         if model := _turned(component, component.model, stacks, warnings):
@@ -58,10 +65,17 @@ def _as_board(component: Component, stacks: Sequence[Module], warnings: list[str
     fitting, reasons = [], []
     for module in stacks:
         try:
-            board_of(module, component)
-            fitting.append(module.name)
+            uneven_mm = board_of(module, component).uneven_mm
         except MisfitError as error:
             reasons.append(f'cannot go on the rods of "{module.name}": {error}')
+            continue
+        fitting.append(module.name)
+        if component.model and uneven_mm > _SHIM_MM:
+            warnings.append(
+                f"{component.model.path.name}: its material under the spacers differs in height "
+                f"by {trimmed(uneven_mm, 2)} mm from rod to rod. Spacers end at the outermost, so "
+                "the other rods need shims."
+            )
     if not fitting:
         raise MisfitError(reasons[0])
     return replace(component, mount="board", modules=tuple(fitting))
