@@ -274,10 +274,15 @@ def is_number(value: object) -> bool:
 
 
 def _name(name: object) -> Problems:
-    if not isinstance(name, str) or not name.strip():
-        yield "the name is empty."
-    elif any(unicodedata.category(char) in ("Cc", "Cs") or char in "\ufffe\uffff" for char in name):
-        yield "the name holds a control character."
+    return text_problems("the name", name)
+
+
+def text_problems(key: str, text: object) -> Problems:
+    """Of text that goes into messages, pages and exported files."""
+    if not isinstance(text, str) or not text.strip():
+        yield f"{key} is empty."
+    elif any(unicodedata.category(char) in ("Cc", "Cs") or char in "\ufffe\uffff" for char in text):
+        yield f"{key} holds a control character."
 
 
 def choice_problems(key: str, value: object, choices: Sequence[str]) -> Problems:

@@ -71,14 +71,14 @@ def _of_meshes(one: Piece, other: Piece, at_most_mm: float) -> tuple[float, Arra
     # They overlap, so by at least the tolerance.
     deepest = (MODEL_MM, _middle_mm(one.envelope, other.envelope))
     for number, (point_mm, triangles) in enumerate(_spots(one, other)):
-        reach_mm, depth_mm = _FIRST_REACH_MM / 4, np.inf
+        reach_mm, depth_mm = max(_FIRST_REACH_MM / 4, deepest[0]), np.inf
         while depth_mm > reach_mm / 2:  # the cells' reach may be what limits it
             reach_mm *= 4
             cells = (
                 _cell(piece, point_mm, triangle, reach_mm)
                 for piece, triangle in zip((one, other), triangles, strict=True)
             )
-            depth_mm = penetration_mm(*cells)
+            depth_mm = penetration_mm(next(cells), next(cells), deepest[0] + LENGTH_MM / 10)
             if depth_mm > deepest[0] + LENGTH_MM / 10 or not number:
                 deepest = (max(depth_mm, deepest[0]), point_mm)
         if deepest[0] > at_most_mm - LENGTH_MM / 10:

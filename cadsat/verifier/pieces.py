@@ -15,11 +15,13 @@ import numpy as np
 from cadsat.cad.geometry import Boxes, Cylinder, Geometry
 from cadsat.cad.hardware import Machined
 from cadsat.cad.mesh import Mesh
+from cadsat.cad.model_geometry import ModelGeometry
+from cadsat.cad.parts import own_survey
 from cadsat.model.hardware import Prism
 from cadsat.model.space import ZERO, Array, Box, axis_index
 from cadsat.model.tolerances import LENGTH_MM, ROUNDING_MM
 from cadsat.verifier.convex import Convex
-from cadsat.verifier.leaks import mended
+from cadsat.verifier.leaks import OpenShell
 from cadsat.verifier.shell import Shell, prism_shell
 
 
@@ -82,18 +84,19 @@ def shape_of(geometry: Geometry) -> Shape:
         cut = [_cut(prism, geometry.cuts) for prism in geometry.prisms]
         if None not in cut and any(cut):
             return Shape(tuple(piece for pieces in cut for piece in pieces or ()))
-    return Shape(tuple(_meshed(geometry)))
+    if isinstance(geometry, ModelGeometry):
+        survey = own_survey(geometry.model)
+        meshes, names = survey.fine.split(survey.piece_of), survey.piece_names.tolist()
+        return Shape(tuple(map(_meshed, meshes, survey.watertight, names)))
+    meshes = [Mesh(np.asarray(each.vertices), np.asarray(each.faces)) for each in geometry.meshes]
+    return Shape(tuple(map(_meshed, meshes)))
 
 
-def _meshed(geometry: Geometry) -> Iterator[Piece]:
-    names = getattr(geometry, "names", None) or ("",) * len(geometry.meshes)
-    for given, watertight, name in zip(geometry.meshes, geometry.watertight, names, strict=True):
-        whole = Mesh(np.asarray(given.vertices), np.asarray(given.faces))
-        for mesh, closed in [(whole, True)] if watertight else mended(whole):
-            low_mm, high_mm = mesh.bounds
-            box = Convex(high_mm - low_mm, (high_mm + low_mm) / 2, np.eye(3))
-            centred = Mesh(mesh.vertices - box.center_mm, mesh.triangles)
-            yield Piece(box, mesh=Shell(centred, closed=closed), name=name)
+def _meshed(mesh: Mesh, watertight: bool = True, name: str = "") -> Piece:
+    low_mm, high_mm = mesh.bounds
+    box = Convex(high_mm - low_mm, (high_mm + low_mm) / 2, np.eye(3))
+    centred = Mesh(mesh.vertices - box.center_mm, mesh.triangles)
+    return Piece(box, mesh=Shell(centred) if watertight else OpenShell(centred), name=name)
 
 
 def _piece(prism: Prism, *, bore: Prism | None = None) -> Piece:

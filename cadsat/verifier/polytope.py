@@ -59,8 +59,8 @@ def cell_around(shell: Shell, point_mm: Array, reach_mm: float) -> Array:
     return vertices_mm
 
 
-def penetration_mm(one: Convex | Polytope, other: Convex | Polytope) -> float:
-    """The shortest move that parts them, from below.
+def penetration_mm(one: Convex | Polytope, other: Convex | Polytope, floor_mm: float = 0) -> float:
+    """The shortest move that parts them, from below. Under `floor_mm` it is rough.
 
     It is the depth of the origin in the set of all differences between their points. A polytope
     within that set is expanded where it is nearest (van den Bergen's method).
@@ -75,6 +75,8 @@ def penetration_mm(one: Convex | Polytope, other: Convex | Polytope) -> float:
     for _ in range(_MOST_ROUNDS):
         furthest_mm = one.furthest_mm(directions) - other.furthest_mm(-directions)
         at_most_mm = min(at_most_mm, np.vecdot(furthest_mm, directions).min())
+        if at_most_mm <= floor_mm:
+            break
         points_mm = np.vstack([points_mm, furthest_mm])
         try:
             hull = ConvexHull(points_mm)
@@ -84,7 +86,9 @@ def penetration_mm(one: Convex | Polytope, other: Convex | Polytope) -> float:
         at_least_mm = max(0.0, float(depths_mm.min()))
         if at_most_mm - at_least_mm < _PRECISION_MM:
             break
-        directions = hull.equations[depths_mm < at_most_mm - _PRECISION_MM / 2, :3]
+        # The nearest faces first, and ever more of them: coaxial cylinders need all.
+        nearest = np.argsort(depths_mm)[: 8 + len(depths_mm) // 2]
+        directions = hull.equations[nearest[depths_mm[nearest] < at_most_mm], :3]
         points_mm = points_mm[hull.vertices]
     return at_least_mm
 

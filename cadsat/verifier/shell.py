@@ -20,10 +20,18 @@ INSET_MM = MODEL_MM / 2
 
 
 class Shell:
-    """If `closed`, the triangles face outward from a volume."""
+    """Triangles that face outward from a volume."""
 
-    def __init__(self, mesh: Mesh, *, closed: bool = True, shrunk: Mesh | None = None) -> None:
-        self.mesh, self.closed, self._shrunk = mesh, closed, shrunk
+    def __init__(self, mesh: Mesh, shrunk: Mesh | None = None) -> None:
+        self._given, self._shrunk = mesh, shrunk
+
+    @property
+    def mesh(self) -> Mesh:
+        return self._given
+
+    @property
+    def closed(self) -> bool:
+        return True
 
     @cached_property
     def corners_mm(self) -> Array:
@@ -56,8 +64,6 @@ class Shell:
     @cached_property
     def shrunk(self) -> Shell:
         """Moved inward by `INSET_MM`. fcl takes contact for collision; this tells them apart."""
-        if not self.closed:
-            return self
         vertices = self.mesh.vertices
         return Shell(
             self._shrunk or Mesh(vertices - INSET_MM * self._outward(), self.mesh.triangles)
@@ -65,9 +71,8 @@ class Shell:
 
     @cached_property
     def probes_mm(self) -> Array:
-        """A point of the solid, or of each loose sheet."""
-        sheets = [self.mesh] if self.closed else self.mesh.sheets()
-        return np.array([sheet.vertices[sheet.triangles[0]].mean(axis=0) for sheet in sheets])
+        """A point of each part that hangs together."""
+        return np.array([self.mesh.vertices[self.mesh.triangles[0]].mean(axis=0)])
 
     def within(self, low_mm: Array, high_mm: Array) -> np.ndarray:
         """For each triangle, whether its bounds meet that box."""

@@ -8,7 +8,7 @@ import trimesh
 
 from cadsat.model.parts import Fixed
 from cadsat.model.rules import KeepOut, Rules
-from cadsat.model.space import QUARTER_TURNS_DEG, rotation_matrix
+from cadsat.model.space import QUARTER_TURNS_DEG
 from tests.cad.kernel import load_model
 from tests.verifier.builders import (
     at,
@@ -140,16 +140,49 @@ def test_a_view_passes_through_a_hole(models, fov_deg, blocked):
     assert margin_of(verification, "field-of-view").value == pytest.approx(90, abs=0.2)
 
 
-@pytest.mark.parametrize("name", ["ell", "vault", "ring", "tube"])
-def test_meshes_weigh_as_the_exact_shapes_do(models, name):
-    """The tube is open, so its envelope stands in."""
-    component, turn = part("A", models[name], mass_kg=2), (90, 0, 90)
+@pytest.mark.parametrize("name", ["ell.stl", "vault.stl", "ring.step"])
+def test_models_weigh_as_opencascade_does(models, solids, name):
+    import cadquery as cq
+
+    turn = (90, 0, 90)
+    component = part("A", models[name.split(".")[0]], mass_kg=2)
     measured = check(at(component, (1, 2, 3), turn)).mass_properties
-    exact = component.closed_form_mass().moved((1, 2, 3), rotation_matrix(turn))
-    assert measured.center_of_mass_mm == pytest.approx(exact.center_of_mass_mm, abs=1e-3)
-    np.testing.assert_allclose(
-        measured.inertia_tensor_kg_m2, exact.inertia_tensor_kg_m2, atol=2e-4 * exact.moi_kg_m2
-    )
+    solid = placed_solid(solids[name], (1, 2, 3), turn)
+    tensor = np.multiply(cq.Shape.matrixOfInertia(solid), 2e-6 / solid.Volume())
+    assert measured.center_of_mass_mm == pytest.approx(solid.Center().toTuple(), abs=1e-3)
+    np.testing.assert_allclose(measured.inertia_tensor_kg_m2, tensor, atol=2e-4 * tensor.max())
+
+
+@pytest.mark.parametrize(("x_mm", "hidden"), [(29, False), (31, True), (51, False)])
+def test_a_sensor_looks_through_a_plate_only_where_it_is_open(models, x_mm, hidden):
+    eye = at(box("Eye", face="+z"), (x_mm, 0, 90))
+    verification = check(eye, fixed=fixed(models["ring"], (0, 0, 110)))
+    assert broken(verification) == [("exposure", "Eye", "Frame")] * hidden
+
+
+@pytest.mark.parametrize("shape", ["box", "model"])
+@pytest.mark.parametrize(
+    ("splits", "lost", "solid"),
+    [
+        (0, lambda mesh: [3], True),
+        (0, lambda mesh: mesh.face_adjacency[mesh.face_adjacency_angles > 1][0], True),
+        (3, lambda mesh: np.linalg.norm(mesh.triangles_center - (0, 0, 25), axis=1) < 7, True),
+        (0, lambda mesh: mesh.face_normals[:, 2] > 0, False),
+    ],
+    ids=["one triangle", "two over an edge", "a patch", "a tray"],
+)
+def test_a_leaky_mesh_is_still_solid(models, tmp_path, shape, splits, lost, solid):
+    mesh = trimesh.creation.box((50, 50, 50))
+    for _ in range(splits):
+        mesh = mesh.subdivide()
+    kept = np.ones(len(mesh.faces), bool)
+    kept[lost(mesh)] = False
+    behind_mm = mesh.triangles_center[~kept][0].clip(-9, 9)  # a ray from here leaves by the hole
+    mesh.update_faces(kept)
+    mesh.export(tmp_path / "leaky.stl")
+    small = box("Small", (4, 4, 4)) if shape == "box" else part("Small", models["cube"])
+    leaky = at(part("Leaky", load_model(tmp_path / "leaky.stl")))
+    assert broken(check(leaky, at(small, behind_mm))) == [("overlap", "Leaky", "Small")] * solid
 
 
 def test_a_board_fits_in_a_real_frame(test_data):

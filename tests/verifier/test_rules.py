@@ -70,6 +70,10 @@ BREACHES = {
         at(replace(EYE, fov_deg=None), (0, 0, 90)),
         modules=(BAY, replace(NEXT, center_mm=(200 - e, 0, 500))),
     ),
+    ("exposure", "Eye", "Lid"): lambda e: check(
+        at(replace(EYE, fov_deg=None), (e - 0.005, 0, 90)),
+        fixed=(Fixed("Lid", (25, 0, 101), (50, 50, 2)), Fixed("Floor", (0, 0, 0), (50, 50, 2))),
+    ),
     ("field-of-view", "Eye", "Mast"): lambda e: check(
         at(EYE, (0, 0, 90)), fixed=(Fixed("Mast", (55 - e, 0, 125), (10, 10, 50)),)
     ),
@@ -115,7 +119,10 @@ def test_a_hundredth_past_the_limit_is_one_finding(finding):
         (("overlap", "Can", "Tin"), "Can and Tin overlap by 1.25 mm at (4.69, 8.12, 1.5)."),
         (("clearance", "A", "B"), "A and B are 3.75 mm apart; the clearance is 5 mm."),
         (("fixed-item", "A", "Rail"), "A enters the fixed item Rail by 1.25 mm at (10.62, 0, 0)."),
-        (("keep-out", "A", "Harness"), "A enters the keep-out Harness by 1.25 mm at (10.62, 0, 0)."),
+        (
+            ("keep-out", "A", "Harness"),
+            "A enters the keep-out Harness by 1.25 mm at (10.62, 0, 0).",
+        ),
         (("containment", "A", "bay"), "A leaves the cavity of bay by 1.25 mm at -y."),
         (("field-of-view", "Eye", "Mast"), "Mast reaches 0.884 mm into the 90° view of Eye."),
     ],

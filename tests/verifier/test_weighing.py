@@ -10,7 +10,7 @@ from tests.verifier.builders import BAY, at, box, check, cylinder
 
 
 @pytest.mark.parametrize("wall_mm", [(2, 2, 2), (2, 3, 0), (0, 0, 4)])
-def test_trimesh_agrees_with_the_closed_forms(wall_mm):
+def test_quadrature_agrees_with_the_closed_forms(wall_mm):
     modules = (
         replace(BAY, wall_mm=wall_mm, mass_kg=0.7),
         Module("next", (150, 20, 0), (100, 50, 80), units=2),
@@ -37,14 +37,21 @@ def test_trimesh_agrees_with_the_closed_forms(wall_mm):
     mass = verification.mass_properties
     assert mass.mass_kg == pytest.approx(8.5)
     assert mass.center_of_mass_mm == pytest.approx(exact.center_of_mass_mm)
-    np.testing.assert_allclose(mass.inertia_tensor_kg_m2, exact.inertia_tensor_kg_m2, atol=2e-7)
+    np.testing.assert_allclose(mass.inertia_tensor_kg_m2, exact.inertia_tensor_kg_m2, atol=1e-14)
     assert [load.mass_per_unit_kg for load in verification.loads] == pytest.approx([6.7, 0.5])
     assert verification.objectives.mass_difference_kg == pytest.approx(3.1)
 
 
-def test_a_cylinder_s_mesh_is_fine_enough():
-    mass = check(at(cylinder("Disc", 100, 1, 2))).mass_properties
-    assert mass.moments_kg_m2[2] == pytest.approx(2 * 0.05**2 / 2, rel=1e-4)
+def test_a_cylinder_has_its_exact_inertia():
+    mass = check(at(cylinder("Disc", 100, 30, 2))).mass_properties
+    across = 2 * (3 * 0.05**2 + 0.03**2) / 12
+    assert mass.moments_kg_m2 == pytest.approx((across, across, 2 * 0.05**2 / 2), rel=1e-13)
+
+
+def test_a_skin_weighs_as_a_thin_walled_cube():
+    point = at(box("A", mass_kg=0))
+    mass = check(point, spread=(SpreadMass("Cells", 3, skin=True),)).mass_properties
+    assert mass.moments_kg_m2 == pytest.approx([5 / 18 * 3 * 0.2**2] * 3, rel=1e-13)
 
 
 def test_the_tensor_holds_minus_the_products():

@@ -17,6 +17,7 @@ from cadsat.model.validation import (
     count_problems,
     number_problems,
     repeated_problems,
+    text_problems,
 )
 
 
@@ -37,7 +38,8 @@ def _waiver(entry: Section) -> Waiver:
     between = entry.allow("between", "overlap_mm", "reason").texts("between")
     if len(between) != 2:
         raise entry.wrong("between", "two names of components or fixed items")
-    return Waiver((between[0], between[1]), entry.number("overlap_mm"), entry.text("reason"))
+    reason = " ".join(entry.text("reason").split())  # it may run over several lines
+    return Waiver((between[0], between[1]), entry.number("overlap_mm"), reason)
 
 
 def problems(satellite: Satellite) -> Problems:
@@ -57,8 +59,7 @@ def problems(satellite: Satellite) -> Problems:
 
 def _waiver_problems(satellite: Satellite, waiver: Waiver) -> Problems:
     yield from number_problems("overlap_mm", waiver.overlap_mm, 0, MAX_LENGTH_MM)
-    if not isinstance(waiver.reason, str) or not waiver.reason.strip():
-        yield "the reason is empty. Say why the interference is acceptable."
+    yield from text_problems("the reason", waiver.reason)
     if len(waiver.between) != 2:
         yield f"between needs two names, not {len(waiver.between)}."
         return
