@@ -10,6 +10,7 @@ from cadsat.figures import trimmed
 from cadsat.model.parts import Module
 from cadsat.model.space import LOOKING_DEG, Array, Face, axis_index, face_sign, rotation_matrix
 from cadsat.model.tolerances import ANGLE_DEG, LENGTH_MM
+from cadsat.mounts.holders.plates import panel_mm
 from cadsat.terms import hooks
 from cadsat.terms.view.sight import UNLIMITED_DEG, Obstacle, Sight
 from cadsat.verifier.review import Review, measure
@@ -32,7 +33,7 @@ def check(scene: Scene, review: Review) -> None:
     ]
     for part, face in looking:
         if part.component.mount != "outside":
-            _check_face(part, face, review)
+            _check_face(scene, part, face, review)
         _check_modules_beyond(scene, part, face, review)
         if fov_deg := part.component.fov_deg:
             others = (other.solid for other in scene.parts.values() if other is not part)
@@ -42,8 +43,10 @@ def check(scene: Scene, review: Review) -> None:
             _check_line_of_sight(part, face, structure, review)
 
 
-def _check_face(part: Part, face: Face, review: Review) -> None:
-    name, module, gap_mm = part.name, part.module.name, part.wall_gaps_mm[face]
+def _check_face(scene: Scene, part: Part, face: Face, review: Review) -> None:
+    """A panel on that face lies inside the cavity, and the part comes up to it."""
+    name, module = part.name, part.module.name
+    gap_mm = part.wall_gaps_mm[face] - panel_mm(scene.satellite, part.module, face)
     review.add(
         measure("face", f"{name} from {face} of {module}", abs(gap_mm), "<=", 0, "mm"),
         (name, module),
