@@ -270,7 +270,7 @@ def _repeated(names: Iterable[str]) -> list[str]:
 
 
 def is_number(value: object) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool)
+    return type(value) is float or (isinstance(value, Real) and not isinstance(value, bool))
 
 
 def _name(name: object) -> Problems:

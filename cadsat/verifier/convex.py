@@ -14,6 +14,7 @@ from cadsat.model.space import Array
 from cadsat.model.tolerances import LENGTH_MM
 
 _AXES = np.eye(3)
+_ENDS = np.array([[-1.0], [1.0]])
 _GAP_PRECISION_MM = 1e-5
 _MOST_GAP_STEPS = 200
 
@@ -38,8 +39,7 @@ class Convex:
     @cached_property
     def bounds_mm(self) -> Array:
         """Lowest and highest x, y, z."""
-        reach_mm = self.reach_mm(_AXES)
-        return np.array([self.center_mm - reach_mm, self.center_mm + reach_mm])
+        return self.center_mm + _ENDS * self.reach_mm(_AXES)
 
     @cached_property
     def fills_bounds(self) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,9 +12,15 @@ from cadsat.model.parts import Module
 from cadsat.model.space import axis_index
 from cadsat.model.verification import ModuleLoad
 from cadsat.mounts import hook, mounts
+from cadsat.verifier.convex import Convex
 
 if TYPE_CHECKING:
     from cadsat.verifier.scene import Part
+
+
+@lru_cache(maxsize=1024)
+def cavity_of(module: Module) -> Convex:
+    return Convex(np.array(module.cavity.size_mm), np.array(module.center_mm, float), np.eye(3))
 
 
 def load_of(module: Module, parts: list[Part]) -> ModuleLoad:
@@ -23,13 +30,13 @@ def load_of(module: Module, parts: list[Part]) -> ModuleLoad:
         spans_mm = np.array([part.bounds_mm[:, axis] for part in inside])
         # Unless the mount says otherwise: from the lowest envelope to the highest.
         taken = (hook(module.mount, "check", "taken_mm") or np.ptp)(spans_mm) if inside else 0.0
-        room = module.cavity.size_mm[axis]
+        room = cavity_of(module).size_mm[axis]
     else:
         taken = sum(
             math.prod(each.size_mm) * (math.pi / 4 if each.shape == "cylinder" else 1)
             for each in (part.component for part in inside)
         )
-        room = module.cavity.volume_mm3
+        room = math.prod(cavity_of(module).size_mm)
     mass_kg = module.mass_kg + sum(part.component.mass_kg for part in parts)
     return ModuleLoad(
         name=module.name,

@@ -5,8 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
-
 from cadsat.cad.bodies import build
 from cadsat.model.hardware import Hardware
 from cadsat.model.layout import Layout
@@ -17,7 +15,7 @@ from cadsat.model.space import FACES, Array, Face
 from cadsat.model.verification import ModuleLoad, Uncertainty
 from cadsat.mounts import hardware_of
 from cadsat.terms import hooks
-from cadsat.verifier.loads import load_of
+from cadsat.verifier.loads import cavity_of, load_of
 from cadsat.verifier.solids import Solid, solids_of
 from cadsat.verifier.uncertainty import Estimate, propagate
 from cadsat.verifier.weighing import weigh
@@ -50,9 +48,9 @@ class Part:
     @cached_property
     def wall_gaps_mm(self) -> dict[Face, float]:
         """From the envelope to each face of the cavity; negative beyond it."""
-        cavity = self.module.cavity
-        gaps_mm = np.array([cavity.high_mm - self.bounds_mm[1], self.bounds_mm[0] - cavity.low_mm])
-        return dict(zip(FACES, gaps_mm.T.ravel().tolist(), strict=True))
+        beyond_mm = self.bounds_mm - cavity_of(self.module).bounds_mm
+        gaps_mm = beyond_mm[::-1].T * (-1, 1)
+        return dict(zip(FACES, gaps_mm.ravel().tolist(), strict=True))
 
 
 @dataclass(frozen=True, eq=False)

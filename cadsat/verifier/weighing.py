@@ -36,8 +36,9 @@ def weigh(
     for body in bodies:
         if body.kind == "component":
             component = satellite.component_named[body.name]
-            placed = _component(component).moved(body.position_mm, body.rotation)
-            shifts_mm = body.rotation * component.position_sigma_mm
+            own, shifts_mm = _turned(component, body.rotation.tobytes())
+            center_mm = vec3(np.add(own.center_of_mass_mm, body.position_mm))
+            placed = MassProperties(own.mass_kg, center_mm, own.inertia_tensor_kg_m2)
             estimates.append(Estimate(placed, component.mass_sigma_kg, shifts_mm))
         elif body.kind == "fixed":
             estimates.append(_fixed(fixed[body.name], body))
@@ -53,6 +54,12 @@ def weigh(
 
 
 @lru_cache(maxsize=_MOST_KEPT)
+def _turned(component: Component, matrix: bytes) -> tuple[MassProperties, Array]:
+    """About its envelope's centre, with the shifts by one sigma."""
+    rotation = np.frombuffer(matrix).reshape(3, 3)
+    return _component(component).moved(ZERO, rotation), rotation * component.position_sigma_mm
+
+
 def _component(component: Component) -> MassProperties:
     """In its own frame. A CAD model weighs as its reader measured it."""
     if component.model:

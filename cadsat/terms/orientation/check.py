@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 import numpy as np
 
 from cadsat.figures import trimmed
@@ -39,7 +41,21 @@ def check(scene: Scene, review: Review) -> None:
 
 
 def _check_orientation(part: Part, usual: Directions, pinned: bool, review: Review) -> None:
-    component = part.component
+    off_deg, demand = _off_deg(part.component, part.rotation.tobytes(), usual, pinned)
+    review.add(
+        measure("orientation", part.name, off_deg, "<=", 0, "deg"),
+        (part.name,),
+        f"{part.name} is turned {trimmed(off_deg)}° from the nearest allowed orientation: "
+        f"{demand}.",
+    )
+
+
+@lru_cache(maxsize=8192)
+def _off_deg(
+    component: Component, matrix: bytes, usual: Directions, pinned: bool
+) -> tuple[float, str]:
+    """From the nearest allowed rotation, and what is allowed."""
+    rotation = np.frombuffer(matrix).reshape(3, 3)
     directions, reason = _own_z(component, usual, pinned)
     if component.rotate == "none" and not pinned:
         directions = tuple(face for face in directions if component.face or face[0] == "+")
@@ -49,15 +65,10 @@ def _check_orientation(part: Part, usual: Directions, pinned: bool, review: Revi
     else:
         allowed = np.concatenate([_TURNS_LOOKING[face] for face in directions])
         demand = f"its own z must point along {' or '.join(directions)}, {reason}"
-    off_deg = turn_deg(part.rotation, allowed)
-    if off_deg > ANGLE_DEG and turn_deg(part.rotation, _QUARTER_TURNS) > ANGLE_DEG:
+    off_deg = turn_deg(rotation, allowed)
+    if off_deg > ANGLE_DEG and turn_deg(rotation, _QUARTER_TURNS) > ANGLE_DEG:
         demand = "a rotation must be made of quarter turns"
-    review.add(
-        measure("orientation", part.name, off_deg, "<=", 0, "deg"),
-        (part.name,),
-        f"{part.name} is turned {trimmed(off_deg)}° from the nearest allowed orientation: "
-        f"{demand}.",
-    )
+    return off_deg, demand
 
 
 def _own_z(component: Component, usual: Directions, pinned: bool) -> Directions:

@@ -69,8 +69,9 @@ class Sight:
 
     def obstacles(self, solids: Sequence[Solid], bounds_mm: Array) -> list[tuple[float, Solid]]:
         """The solids with anything ahead, each after an angle that it surely leaves clear."""
-        centers_mm = (bounds_mm.mean(axis=1) - self.apex_mm) @ self.rotation
-        halves_mm = np.ptp(bounds_mm, axis=1) / 2 @ np.abs(self.rotation)
+        lows_mm, highs_mm = bounds_mm.swapaxes(0, 1)
+        centers_mm = ((lows_mm + highs_mm) / 2 - self.apex_mm) @ self.rotation
+        halves_mm = (highs_mm - lows_mm) / 2 @ np.abs(self.rotation)
         angles_deg = _surely_clear_deg(centers_mm - halves_mm, centers_mm + halves_mm)
         return [(angles_deg[i], solids[i]) for i in _rising(angles_deg)]
 
