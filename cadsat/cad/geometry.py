@@ -8,12 +8,12 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
-from trimesh import Trimesh
 
 from cadsat.model.space import Box, Vec3
 
 if TYPE_CHECKING:
     import cadquery as cq
+    from trimesh import Trimesh
 
 # A polygon of n sides has (2π/n)²/6 less inertia per kg than its circle: 5e-5 for 360.
 FINE_SIDES = 360
@@ -69,6 +69,8 @@ class Primitive(Geometry):
         return self._tessellated(LIGHT_SIDES)
 
     def _tessellated(self, sides: int) -> tuple[Trimesh, ...]:
+        from trimesh import Trimesh
+
         from cadsat.cad.tessellation import tessellate
 
         # Only the angle decides. The hair on top keeps rounding from adding a side.

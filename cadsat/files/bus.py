@@ -10,15 +10,13 @@ import numpy as np
 
 from cadsat.files.section import Section
 from cadsat.model.boxes import Span, spanning, union
-from cadsat.model.bus import RAIL_WIDTH_MM, TUNA_CAN_MM, Bus
+from cadsat.model.bus import FRAME_THICKNESS_MM, RAIL_WIDTH_MM, TUNA_CAN_MM, Bus
 from cadsat.model.hardware import ALUMINIUM
 from cadsat.model.parts import Fixed, Module
-from cadsat.model.space import AXES, ZERO, Array, Box, Face, face_sign, vec3
+from cadsat.model.space import AXES, ZERO, Box, Face, face_sign, vec3
 from cadsat.model.validation import vector_problems
 
 FRAME_NAME = "Bus frame"
-FRAME_THICKNESS_MM = 2.0  # leaves 96 mm inside 100, and a PC/104 board is 95.89 mm long
-RAIL_END_MM = 6.75  # how far the rails reach beyond the bays
 STACK_WIDTH_MM = 96.0
 
 # At each end of a stack, from its axis: two bars along y, with a lug under each rod. They leave a
@@ -81,16 +79,9 @@ def _placed(section: Section, bus: Bus) -> Bus:
     )
 
 
-def _inside_mm(bus: Bus) -> Array:
-    """From the centre to the bays' outer faces; with board stacks, in whole tenths."""
-    margins_mm = np.array([FRAME_THICKNESS_MM, FRAME_THICKNESS_MM, RAIL_END_MM])
-    inside_mm: Array = np.subtract(bus.envelope_mm, 2 * margins_mm) / 2
-    return np.floor(inside_mm * 10 + 1e-6) / 10 if bus.board_stacks else inside_mm
-
-
 def _bays(bus: Bus) -> tuple[Module, ...]:
     """One stack, or stacks along the -x side with a payload bay beside them."""
-    x, y, z = _inside_mm(bus)
+    x, y, z = bus.inside_mm
 
     def bay(name: str, xs: Span, ys: Span, share: float) -> Module:
         box = spanning(xs, ys, (-z, z))
@@ -125,7 +116,7 @@ def _on_rods(module: Module) -> Module:
 def _frame(bus: Bus, mass_kg: float | None) -> Fixed:
     """Four L-section rails, joined by a ring of ribs at each end of the bays."""
     x, y, z = np.divide(bus.envelope_mm, 2)
-    x_in, y_in, z_in = _inside_mm(bus)
+    x_in, y_in, z_in = bus.inside_mm
     x_rail, y_rail, z_rib = x - RAIL_WIDTH_MM, y - RAIL_WIDTH_MM, z_in - RAIL_WIDTH_MM
     z_rail = z_in if bus.board_stacks else z
     pieces: tuple[Box, ...] = ()
@@ -146,7 +137,7 @@ def _frame(bus: Bus, mass_kg: float | None) -> Fixed:
 def _end_members(bus: Bus) -> Iterator[Box]:
     """Beyond the bays, where no board passes: the rails' solid feet, and what carries the rods."""
     x, y, z = np.divide(bus.envelope_mm, 2)
-    z_in = _inside_mm(bus)[2]
+    z_in = bus.inside_mm[2]
     for i, j, k in itertools.product((-1, 1), repeat=3):
         xs, ys = (i * (x - RAIL_WIDTH_MM), i * x), (j * (y - RAIL_WIDTH_MM), j * y)
         yield spanning(xs, ys, (k * z_in, k * z))
@@ -161,7 +152,7 @@ def _end_members(bus: Bus) -> Iterator[Box]:
 
 def _tuna_cans(bus: Bus, end: Face) -> Iterator[Box]:
     """One for each column of units."""
-    x, y, _ = (_inside_mm(bus) - STACK_WIDTH_MM / 2).round(9).tolist()
+    x, y, _ = (bus.inside_mm - STACK_WIDTH_MM / 2).round(9).tolist()
     z = face_sign(end) * (bus.envelope_mm[2] + TUNA_CAN_MM[2]) / 2
     for at_x, at_y in itertools.product((-x, x), (-y, y)):
         yield Box((at_x + 0.0, at_y + 0.0, z), TUNA_CAN_MM)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -11,11 +12,12 @@ import numpy as np
 from cadsat.files.bus import FRAME_NAME
 from cadsat.files.section import Section, quoted
 from cadsat.model.boxes import intersection
-from cadsat.model.bus import Bus
+from cadsat.model.bus import Bus, protrusions_mm
 from cadsat.model.errors import did_you_mean
 from cadsat.model.parts import Fixed
 from cadsat.model.satellite import Satellite
 from cadsat.model.space import Box, vec3
+from cadsat.model.tolerances import MODEL_MM
 
 _FRAME_WORDS = re.compile(r"frame|structure|chassis|rail", re.IGNORECASE)
 _LEAST_SHARE = 0.8  # of the bus's envelope, that a frame spans
@@ -45,6 +47,9 @@ def settle_frame(
         mass_kg = own_kg or given.mass_kg
         if own_kg and stated:
             remarks.append(f"structure_mass_kg has no effect: your frame weighs {own_kg:g} kg.")
+
+    if bus.board_stacks:
+        remarks += (line for item in others if item not in own for line in _protruding(bus, item))
 
     frame, weighed = own or [given], {}
     for item in frame:
@@ -80,6 +85,17 @@ def _own_frame(section: Section, bus: Bus, items: list[Fixed]) -> tuple[list[Fix
         return found, [f"{taken} To confirm that, set {setting}. {otherwise}"]
     both = f"there are two frames, the bus's and {listed}, and both count."
     return [], [f"{both} To keep only yours, set {setting} under [bus]. {otherwise}"]
+
+
+def _protruding(bus: Bus, item: Fixed) -> Iterator[str]:
+    for face, (reach_mm, limit_mm) in protrusions_mm(
+        bus, Box(item.center_mm, item.size_mm)
+    ).items():
+        if reach_mm > limit_mm + MODEL_MM:
+            yield (
+                f"{quoted(item.name)} reaches {reach_mm:.4g} mm beyond the {face} face, where a "
+                f"deployer allows {limit_mm:g}. Give it as stowed, and move it in a [[state]]."
+            )
 
 
 def _like_a_frame(bus: Bus, items: list[Fixed]) -> list[Fixed]:

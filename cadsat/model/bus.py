@@ -10,12 +10,15 @@ import numpy as np
 from cadsat.model.mass import MassProperties, solid_box
 from cadsat.model.parts import SpreadMass, spread_over
 from cadsat.model.rules import Rules
-from cadsat.model.space import FACES, ZERO, Axis, Box, Vec3, face_normal
+from cadsat.model.space import FACES, ZERO, Array, Axis, Box, Face, Vec3, face_normal
+from cadsat.model.tolerances import LENGTH_MM
 
 if TYPE_CHECKING:
     from cadsat.model.satellite import Satellite
 
 RAIL_WIDTH_MM = 8.5
+FRAME_THICKNESS_MM = 2.0  # leaves 96 mm inside 100, and a PC/104 board is 95.89 mm long
+RAIL_END_MM = 6.75  # how far the rails reach beyond the bays
 PROTRUSION_MM = 6.5  # beyond the rails, on the four sides
 TUNA_CAN_MM: Vec3 = (64.0, 64.0, 36.0)  # a cylinder along z, beyond the rails' ends
 
@@ -41,6 +44,13 @@ class Bus:
     @property
     def envelope(self) -> Box:
         return Box(self.center_mm, self.envelope_mm)
+
+    @property
+    def inside_mm(self) -> Array:
+        """From the centre to the bays' outer faces; with board stacks, in whole tenths."""
+        margins_mm = np.array([FRAME_THICKNESS_MM, FRAME_THICKNESS_MM, RAIL_END_MM])
+        inside_mm: Array = np.subtract(self.envelope_mm, 2 * margins_mm) / 2
+        return np.floor(inside_mm * 10 + 1e-6) / 10 if self.board_stacks else inside_mm
 
     @property
     def rules(self) -> Rules:
@@ -79,3 +89,20 @@ def spread_mass(satellite: Satellite, spread: SpreadMass) -> MassProperties:
         )
         for normal in map(face_normal, FACES)
     )
+
+
+def protrusions_mm(bus: Bus, box: Box, *, round_z: bool = False) -> dict[Face, tuple[float, float]]:
+    """How far an envelope reaches beyond each face of the bus, and how far it may.
+
+    With `round_z` it is the cylinder along z that fills the box.
+    """
+    reaches_mm = np.array([box.high_mm - bus.envelope.high_mm, bus.envelope.low_mm - box.low_mm])
+    limits_mm = {face: 0.0 if face[1] == bus.rail_axis else PROTRUSION_MM for face in FACES}
+    half_mm = np.divide(box.size_mm[:2], 2)
+    for can in bus.tuna_cans:
+        off_mm = np.abs(np.subtract(box.center_mm, can.center_mm))[:2]
+        radius_mm = np.hypot(*off_mm) + half_mm[0] if round_z else np.hypot(*(off_mm + half_mm))
+        if radius_mm <= can.size_mm[0] / 2 + LENGTH_MM:
+            limits_mm["+z" if can.center_mm[2] > bus.center_mm[2] else "-z"] = can.size_mm[2]
+    reach_mm = dict(zip(FACES, reaches_mm.T.ravel().tolist(), strict=True))
+    return {face: (reach_mm[face], limits_mm[face]) for face in FACES}

@@ -8,6 +8,7 @@ from cadsat.model.parts import Component, Module
 from cadsat.model.satellite import Satellite
 from cadsat.mounts.holders.causes import why_not
 from cadsat.mounts.holders.seats import held_seats, keeping_out, standing
+from cadsat.mounts.outside.seats import past_outside_parts
 from cadsat.mounts.seat import Seat, own_z_directions, pin_of, rotations, seats_in_cavity
 
 __all__ = ["seats", "standing", "why_not"]
@@ -18,4 +19,5 @@ def seats(satellite: Satellite, module: Module, component: Component) -> Iterato
         return held_seats(satellite, module, component)
     pin = pin_of(satellite.pinned, component)
     turns = rotations(component, own_z_directions(component, ("+z",), pin), pin)
-    return keeping_out(module, component, seats_in_cavity(component, module, turns, pin))
+    found = keeping_out(module, component, seats_in_cavity(component, module, turns, pin))
+    return past_outside_parts(satellite, component, found)

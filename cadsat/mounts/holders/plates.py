@@ -94,7 +94,9 @@ def compartments(
         ends: tuple[tuple[Face, str | None], ...] = (("-z", floor), ("+z", ceiling))
         holders = (*((face, name) for face, name in ends if name), *around)
         if high_mm - low_mm > module.plate_mm:
-            found.append(Compartment(with_span(box, 2, low_mm + half_mm, high_mm - half_mm), holders))
+            found.append(
+                Compartment(with_span(box, 2, low_mm + half_mm, high_mm - half_mm), holders)
+            )
     return found
 
 

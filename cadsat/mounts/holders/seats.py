@@ -17,6 +17,7 @@ from cadsat.model.tolerances import MODEL_MM
 from cadsat.mounts.holders.hardware import fitting_at, fittings_in
 from cadsat.mounts.holders.plates import clear_box, compartments, plates
 from cadsat.mounts.holders.pose import beyond, pose_of
+from cadsat.mounts.outside.seats import past_outside_parts
 from cadsat.mounts.seat import FIT_MM, Seat, own_z_directions, pin_of, rotations, seats_in_cavity
 
 STACK_HOLDS_NOTHING = (
@@ -47,7 +48,7 @@ def held_seats(satellite: Satellite, module: Module, component: Component) -> It
         found = [each for each in found if not each.flat] or found
     elif not (component.face or component.axis or component.rotate == "none"):
         found = [each for each in found if each.flat] or found
-    yield from (each.seat() for each in found)
+    yield from past_outside_parts(satellite, component, (each.seat() for each in found))
 
 
 def allowed_turns(component: Component, pin: Placement | None, *, upright: bool) -> list[Vec3]:

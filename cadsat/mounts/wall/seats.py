@@ -9,6 +9,7 @@ from cadsat.model.satellite import Satellite
 from cadsat.model.space import FACES, axis_index
 from cadsat.mounts.holders.causes import why_not
 from cadsat.mounts.holders.seats import held_seats, keeping_out, standing
+from cadsat.mounts.outside.seats import past_outside_parts
 from cadsat.mounts.seat import Seat, own_z_directions, pin_of, rotations, seats_in_cavity
 
 __all__ = ["seats", "standing", "why_not"]
@@ -17,7 +18,8 @@ __all__ = ["seats", "standing", "why_not"]
 def seats(satellite: Satellite, module: Module, component: Component) -> Iterator[Seat]:
     if satellite.rules.mounted:
         return held_seats(satellite, module, component)
-    return keeping_out(module, component, _flush_seats(satellite, module, component))
+    found = keeping_out(module, component, _flush_seats(satellite, module, component))
+    return past_outside_parts(satellite, component, found)
 
 
 def _flush_seats(satellite: Satellite, module: Module, component: Component) -> Iterator[Seat]:

@@ -1,0 +1,156 @@
+"""A part that is no board sits on a carrier: a plate on the rods, with a bracket if need be."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from cadsat.figures import trimmed
+from cadsat.model.boxes import with_span
+from cadsat.model.hardware import Hardware, Prism
+from cadsat.model.layout import Placement
+from cadsat.model.parts import Component, Module
+from cadsat.model.satellite import Satellite
+from cadsat.model.space import AXES, FACES, ZERO, Box, Vec3, axis_index
+from cadsat.model.tolerances import LENGTH_MM
+from cadsat.mounts.boards.pattern import bore_mm, column, ring_mm, rods_mm
+from cadsat.mounts.holders.brackets import Bracket, lying
+from cadsat.mounts.holders.pose import Pose, beyond, pose_of
+from cadsat.mounts.holders.seats import allowed_turns
+from cadsat.mounts.outside.seats import past_outside_parts
+from cadsat.mounts.seat import FIT_MM, Seat, pin_of, seats_in_cavity
+
+if TYPE_CHECKING:
+    from cadsat.verifier.review import Review
+    from cadsat.verifier.scene import Part, Scene
+
+
+def poses(satellite: Satellite, module: Module, component: Component) -> Iterator[Seat]:
+    """On the stack's axis, unless a `face` or a pin takes the part off it."""
+    pin, face = pin_of(satellite.pinned, component), component.face
+    free = AXES if pin else (module.axis, face and face[1])
+    held = [(axis, module.center_mm[axis]) for axis in range(3) if AXES[axis] not in free]
+    turns_deg = allowed_turns(component, pin, upright=module.axis == "z")
+    found, flat = [], []
+    for seat in seats_in_cavity(component, module, turns_deg, pin, held=held):
+        pose = pose_of(component, seat.rotation_deg)
+        bracket = _bracket(module, pose, seat.low_mm)
+        if bracket and _room_mm(module, pose, bracket, seat.low_mm) > -FIT_MM:
+            found.append(seat)
+            flat += [] if bracket.pieces else [seat]
+    turns_freely = not (face or component.axis or pose_of(component, ZERO).slender)
+    return past_outside_parts(satellite, component, flat if flat and turns_freely else found)
+
+
+def carrier(
+    satellite: Satellite, module: Module, component: Component, placement: Placement
+) -> Hardware:
+    """Its first prism is the plate."""
+    pose, center_mm = pose_of(component, placement.rotation_deg), placement.position_mm
+    along = axis_index(module.axis)
+    bracket = _bracket(module, pose, center_mm) or Bracket(FACES[2 * along + 1], 0)
+    pieces = [piece.moved(center_mm) for piece in bracket.pieces]
+    prisms = [prism for piece in pieces for prism in piece.prisms]
+    under = beyond(pose.envelope, bracket.toward, bracket.gap_mm, bracket.gap_mm + module.plate_mm)
+    under = Prism(under).moved(center_mm).box
+    heights_mm = (float(under.low_mm[along]), float(under.high_mm[along]))
+    lugs = [column(module, rod, 2 * ring_mm(module), *heights_mm).box for rod in rods_mm(module)]
+    outline = Box.around((under, *lugs, *(prism.box for prism in prisms)))
+    low_mm = np.maximum(outline.low_mm, module.cavity.low_mm)
+    high_mm = np.minimum(outline.high_mm, module.cavity.high_mm)
+    holes = [column(module, rod, bore_mm(module), *heights_mm) for rod in rods_mm(module)]
+    return Hardware(
+        f"Carrier of {component.name}",
+        "carrier",
+        module.name,
+        (Prism(with_span(Box.between(low_mm, high_mm), along, *heights_mm)), *prisms),
+        cuts=(*holes, *(cut for piece in pieces for cut in piece.cuts)),
+        holds=(component.name,),
+    )
+
+
+def check(scene: Scene, module: Module, part: Part, review: Review) -> None:
+    """The part and its carrier keep off the spacers, drawn or not, and stay in the cavity."""
+    from cadsat.verifier.review import measure
+
+    at = next(at for at in scene.layout.placements if at.name == part.name)
+    pose = pose_of(part.component, at.rotation_deg)
+    bracket = _bracket(module, pose, at.position_mm) or Bracket("-z", 0)
+    room_mm = _room_mm(module, pose, bracket, at.position_mm)
+    piece, cavity = carrier(scene.satellite, module, part.component, at), module.cavity
+    inside_mm = min(*(piece.box.low_mm - cavity.low_mm), *(cavity.high_mm - piece.box.high_mm))
+    for subject, value_mm, breach in (
+        (f"{part.name} to the spacers", room_mm, f"{part.name} is in the way of the spacers"),
+        (piece.name, inside_mm, f"The carrier of {part.name} leaves the cavity"),
+    ):
+        review.add(
+            measure("mount", f"{subject} in {module.name}", value_mm, ">=", 0, "mm"),
+            (part.name, module.name),
+            f"{breach} of {module.name} by {trimmed(-value_mm)} mm.",
+            line="carriers",
+        )
+
+
+def why_not(satellite: Satellite, module: Module, component: Component) -> str | None:
+    """None if it has a pose, or is too large for the cavity even without a carrier."""
+    pin = pin_of(satellite.pinned, component)
+    turns_deg = allowed_turns(component, pin, upright=module.axis == "z")
+    if any(poses(satellite, module, component)):
+        return None
+    if not any(seats_in_cavity(component, module, turns_deg, pin)):
+        return None
+    if component.face and component.mounting_face == "+z":
+        return (
+            "a carrier cannot hold it by the face that it looks out of. Change its mounting_face."
+        )
+    if any(poses(satellite, module, replace(component, keep_out_mm=()))):
+        return f"its keep_out meets its carrier in {module.name}. Change that or its mounting_face."
+    return (
+        f"on a carrier it does not pass between the spacers of {module.name}. If it has the "
+        "stack's holes, set its mount to board."
+    )
+
+
+def _bracket(module: Module, pose: Pose, center_mm: Vec3) -> Bracket | None:
+    """How the part meets its plate, which is behind a part that looks along the axis."""
+    component, (up, down) = pose.component, FACES[2 * axis_index(module.axis) :][:2]
+    if pose.mounting in (up, down) and pose.has_flat_face and pose.mounting != component.face:
+        ways = [Bracket(pose.mounting, 0)]
+    else:
+        ways = lying(pose, up if component.face == down else down, module.plate_mm)
+        saddles = [way for way in ways if way.pieces[0].kind == "saddle"]
+        ways = saddles + [_upright(way) for way in ways if not way.gap_mm]
+    kept_free = [pose.turned(own) for own, depth_mm in component.keep_out_mm if depth_mm]
+    ways = [way for way in ways if way.toward not in kept_free]
+    fitting = (way for way in ways if _room_mm(module, pose, way, center_mm) > -FIT_MM)
+    return next(fitting, ways[0] if ways else None)
+
+
+def _upright(angle: Bracket) -> Bracket:
+    """The plate itself is the angle's foot."""
+    [piece] = angle.pieces
+    return replace(angle, pieces=(replace(piece, prisms=piece.prisms[1:]),))
+
+
+def _room_mm(module: Module, pose: Pose, bracket: Bracket, center_mm: Vec3) -> float:
+    """Across the axis, from the part and its bracket to the nearest spacer.
+
+    A bracket that leaves the cavity has less than none.
+    """
+    across = np.arange(3) != axis_index(module.axis)
+    rods = (rods_mm(module) - center_mm)[:, across]
+    added = [prism for piece in bracket.pieces for prism in piece.prisms]
+    gaps_mm = []
+    for prism in (Prism(pose.envelope, pose.round_axis), *added):
+        half_mm = np.array(prism.box.size_mm)[across] / 2
+        radius_mm = half_mm[0] if prism.round_axis == module.axis else 0
+        beyond_mm = np.abs(rods - np.array(prism.box.center_mm)[across]) - half_mm + radius_mm
+        apart_mm = np.linalg.norm(beyond_mm.clip(0), axis=1) + beyond_mm.max(axis=1).clip(max=0)
+        gaps_mm.append(apart_mm.min() - radius_mm - ring_mm(module) / 2)
+    for box in (prism.moved(center_mm).box for prism in added):
+        outside_mm = (box.size_mm - box.shared_mm(module.cavity))[across].max()
+        gaps_mm += [-outside_mm] if outside_mm > LENGTH_MM / 2 else []
+    return float(min(gaps_mm))

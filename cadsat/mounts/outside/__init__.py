@@ -1,0 +1,1 @@
+"""Parts on the outside of a bus, each on a plate across the frame. No module has this mount."""

@@ -1,0 +1,139 @@
+"""Follows contact from each component to the frame, on the solids alone."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from cadsat.model.boxes import difference
+from cadsat.model.space import face_normal
+from cadsat.model.tolerances import LENGTH_MM
+from cadsat.mounts.holders.causes import off_seat
+from cadsat.mounts.holders.hardware import decks_of
+from cadsat.mounts.holders.keys import deck_problems
+from cadsat.mounts.holders.seats import STACK_HOLDS_NOTHING
+from cadsat.terms.holding.contact import near, presses, reached
+from cadsat.terms.holding.keep_outs import check_keep_outs
+from cadsat.verifier.review import Review, measure
+from cadsat.verifier.scene import Part, Scene
+from cadsat.verifier.solids import Solid
+
+
+def check(scene: Scene, review: Review) -> None:
+    check_keep_outs(scene, review)
+    frame, others = _structure(scene)
+    if scene.satellite.rules.mounted:
+        _check_decks(scene, review)
+        _check_held(scene, frame, others, review)
+        return
+    # Without the rule any contact counts, and a wall that has no thickness is taken on trust.
+    on_walls = [part.solid for part in scene.inside if part.module.mount == "wall"]
+    loose = {part.name: part.solid for part in scene.parts.values() if part.solid not in on_walls}
+    joined = reached([*frame, *on_walls], [*others, *loose.values()], loose.values())
+    review.unheld += [name for name, solid in loose.items() if solid not in joined]
+
+
+def _structure(scene: Scene) -> tuple[list[Solid], list[Solid]]:
+    """The frame, and the fixed items and hardware that must be joined to it.
+
+    The frame is the modules' walls, with the bus's frame or else every fixed item. If there is
+    none of these, it is the hardware that reaches its module's faces.
+    """
+    satellite = scene.satellite
+    names = satellite.bus.frame if satellite.bus else ()
+    frame = [solid for solid in scene.fixed if solid.name in names or not names]
+    frame += [
+        Solid.box(f"the wall of {module.name}", box)
+        for module in satellite.modules
+        if any(module.wall_mm)
+        for box in difference(module.outside, module.cavity)
+    ]
+    if not frame:
+        for piece, solid in scene.hardware.items():
+            cavity, (low_mm, high_mm) = (
+                satellite.module_named[piece.module].cavity,
+                solid.envelope.bounds_mm,
+            )
+            gap_mm = min(*(low_mm - cavity.low_mm), *(cavity.high_mm - high_mm))
+            if gap_mm <= LENGTH_MM and piece.kind in ("rod", "spacer", "panel", "deck"):
+                frame.append(solid)
+    known = set(frame)
+    return frame, [each for each in (*scene.fixed, *scene.hardware.values()) if each not in known]
+
+
+def _check_held(scene: Scene, frame: list[Solid], others: list[Solid], review: Review) -> None:
+    """Boards pass the load on along their rods. No other component holds anything."""
+    parts, structure = list(scene.parts.values()), [*frame, *others]
+    boards = [part.solid for part in parts if _is_board(part)]
+    holders = {
+        part: [part.solid]
+        if _is_board(part)
+        else [structure[at] for at in np.flatnonzero(row) if _sits_on(part, structure[at])]
+        for part, row in zip(parts, near([part.solid for part in parts], structure), strict=True)
+    }
+    plates = [solid for piece, solid in scene.hardware.items() if piece.kind in ("panel", "deck")]
+    wanted = {*plates, *(solid for solids in holders.values() for solid in solids)} - set(frame)
+    joined = {*frame, *reached(frame, [*others, *boards], wanted)}
+
+    loose = [part for part in parts if joined.isdisjoint(holders[part])]
+    review.unheld += [part.name for part in loose]
+    margin = measure("holding", "components that nothing holds", len(loose), "<=", 0, "parts")
+    review.record(margin)
+    for part in loose:
+        message = f"Nothing holds {part.name}: {_cause(scene, part, holders[part])}"
+        review.add(margin, (part.name,), message, point_mm=part.center_mm)
+    loose_plates = [solid.name for solid in plates if solid not in joined]
+    for name in loose_plates:
+        margin = measure("holding", "plates off the frame", len(loose_plates), "<=", 0, "plates")
+        review.add(margin, (name,), f"No chain of contact joins {name} to the frame.", "plates")
+
+
+def _is_board(part: Part) -> bool:
+    return part.component.mount == "board" and part.module.mount == "boards"
+
+
+def _sits_on(part: Part, holder: Solid) -> bool:
+    """With its mounting face or, if it is a cylinder, clamped all round."""
+    if presses(part.solid, holder, part.rotation @ face_normal(part.component.mounting_face)):
+        return True
+    radial = np.vstack([part.rotation.T[:2], -part.rotation.T[:2]])
+    is_round = part.component.shape == "cylinder"
+    return is_round and all(presses(part.solid, holder, direction) for direction in radial)
+
+
+def _cause(scene: Scene, part: Part, holders: list[Solid]) -> str:
+    module, component = part.module, part.component
+    if module.mount == "boards" and component.mount != "outside":
+        if not (module.rod_diameter_mm or module.spacer_diameter_mm):
+            return f"{module.name} has no rods. Give it rod_diameter_mm and spacer_diameter_mm."
+        if holders:
+            return (
+                f"no chain of contact leads from it along the rods of {module.name} to the frame."
+            )
+    if holders:
+        return f"it sits on {holders[0].name}, which no chain of contact joins to the frame."
+    if component.mount == "outside" or module.mount == "boards":
+        return f"its mounting face, own {component.mounting_face}, lies on no plate."
+    if module.mount == "stack":
+        return STACK_HOLDS_NOTHING
+    at = next(at for at in scene.layout.placements if at.name == part.name)
+    return off_seat(scene.satellite, module, decks_of(module, scene.layout), component, at)
+
+
+def _check_decks(scene: Scene, review: Review) -> None:
+    """Those that the layout adds."""
+    for module in scene.satellite.modules:
+        heights_mm = decks_of(module, scene.layout)
+        if not (added := len(heights_mm) - len(module.decks_mm)):
+            continue
+        review.add(
+            measure("decks", f"added in {module.name}", added, "<=", module.max_decks, "decks"),
+            (module.name,),
+            f"The layout adds {added} decks to {module.name}; max_decks is {module.max_decks}.",
+            line=module.name,
+        )
+        misplaced = list(deck_problems(module, heights_mm))
+        for problem in misplaced:
+            margin = measure(
+                "decks", f"misplaced in {module.name}", len(misplaced), "<=", 0, "decks"
+            )
+            review.add(margin, (module.name,), f"In {module.name}, {problem}", line=module.name)

@@ -1,0 +1,55 @@
+"""Chains of contact between solids.
+
+Two solids touch if a step too small to machine would make them overlap. Unlike a distance, that
+also tells on which side they touch.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from cadsat.model.space import Array
+from cadsat.model.tolerances import LENGTH_MM, MODEL_MM
+from cadsat.verifier.solids import Solid, box_gaps_mm, overlap
+
+_DIRECTIONS = np.vstack([np.eye(3), -np.eye(3)])[[2, 5, 0, 3, 1, 4]]
+
+
+def presses(solid: Solid, other: Solid, direction: Array) -> bool:
+    """Whether the other stops the solid from moving that way."""
+    step_mm = 2 * MODEL_MM if solid.meshed or other.meshed else 3 * LENGTH_MM
+    moved = solid.shifted(direction * step_mm)
+    one, two = moved.envelope.bounds_mm, other.envelope.bounds_mm
+    shared_mm = np.minimum(one[1], two[1]) - np.maximum(one[0], two[0])
+    return bool(shared_mm.min() > LENGTH_MM) and overlap(moved, other)
+
+
+def touch(one: Solid, other: Solid) -> bool:
+    return any(presses(one, other, direction) for direction in _DIRECTIONS)
+
+
+def near(rows: Sequence[Solid], columns: Sequence[Solid]) -> np.ndarray:
+    """For each pair, whether their bounding boxes let them touch."""
+    return box_gaps_mm(rows, columns) <= MODEL_MM
+
+
+def reached(frame: Sequence[Solid], links: Sequence[Solid], wanted: Iterable[Solid]) -> set[Solid]:
+    """The links that a chain joins to the frame, sought until all that are wanted are found."""
+    solids, missing = [*frame, *links], set(wanted)
+    neighbours = near(solids, links)
+    found = np.zeros(len(links), dtype=bool)
+    # Depth first, and to what is wanted first: one column of spacers then leads through a stack.
+    trail = [(at, -1) for at in range(len(frame))]
+    while trail and missing:
+        at, came_from = trail.pop()
+        if came_from >= 0:
+            if found[at - len(frame)] or not touch(solids[at], solids[came_from]):
+                continue
+            found[at - len(frame)] = True
+            missing.discard(solids[at])
+        onward = np.flatnonzero(neighbours[at] & ~found).tolist()
+        onward.sort(key=lambda link: links[link] in missing)
+        trail += [(len(frame) + link, at) for link in onward]
+    return {links[link] for link in np.flatnonzero(found)}
