@@ -7,6 +7,7 @@ also tells on which side they touch.
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -19,11 +20,13 @@ _DIRECTIONS = np.vstack([np.eye(3), -np.eye(3)])[[2, 5, 0, 3, 1, 4]]
 
 def presses(solid: Solid, other: Solid, direction: Array) -> bool:
     """Whether the other stops the solid from moving that way."""
-    step_mm = 2 * MODEL_MM if solid.meshed or other.meshed else 3 * LENGTH_MM
-    moved = solid.shifted(direction * step_mm)
-    one, two = moved.envelope.bounds_mm, other.envelope.bounds_mm
-    shared_mm = np.minimum(one[1], two[1]) - np.maximum(one[0], two[0])
-    return bool(shared_mm.min() > LENGTH_MM) and overlap(moved, other)
+    exact = all(piece.is_convex for each in (solid, other) for piece in each.shape.pieces)
+    step_mm = direction * (3 * LENGTH_MM if exact else 2 * MODEL_MM)
+    one, two = solid.envelope.bounds_mm + step_mm, other.envelope.bounds_mm
+    if (np.minimum(one[1], two[1]) - np.maximum(one[0], two[0])).min() <= LENGTH_MM:
+        return False
+    moved = replace(solid.envelope, center_mm=solid.envelope.center_mm + step_mm)
+    return overlap(replace(solid, envelope=moved), other)
 
 
 def touch(one: Solid, other: Solid) -> bool:

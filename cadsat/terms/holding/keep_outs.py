@@ -8,9 +8,10 @@ from cadsat.figures import trimmed
 from cadsat.model.hardware import Prism
 from cadsat.model.tolerances import LENGTH_MM
 from cadsat.mounts.holders.pose import pose_of
+from cadsat.verifier.depth import interference
 from cadsat.verifier.review import Review, measure
 from cadsat.verifier.scene import Scene
-from cadsat.verifier.solids import Solid, box_gaps_mm, overlap, overlap_depth_mm
+from cadsat.verifier.solids import Solid, box_gaps_mm, overlap
 
 _RULE = "own-keep-out"
 
@@ -32,7 +33,7 @@ def check_keep_outs(scene: Scene, review: Review) -> None:
             zone, depths_mm = Solid.box(at.name, box), dict[str, float]()
             for index in np.flatnonzero(box_gaps_mm([zone], solids)[0] < -LENGTH_MM / 2):
                 if (solid := solids[index]) is not part.solid and overlap(solid, zone):
-                    depth_mm = overlap_depth_mm(zone, [solid])
+                    depth_mm = interference(zone, solid).depth_mm
                     depths_mm[solid.name] = max(depth_mm, depths_mm.get(solid.name, 0))
             for name, depth_mm in depths_mm.items():
                 review.add(
