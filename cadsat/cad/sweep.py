@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cadsat.cad.mesh import Indices, Mesh
 from cadsat.model.space import Array
@@ -125,10 +126,11 @@ def _between_triangles(mine: Array, theirs: Array, radius: float) -> Array:
             hits += [*_on_tubes(points, a_sides, radius), *_on_tubes(points, b_sides, radius)]
     heights = np.vstack([row for hit in hits for row in hit])
     intervals = np.column_stack([np.fmin.reduce(heights), np.fmax.reduce(heights)])
-    return intervals[~np.isnan(intervals[:, 0])]
+    found: Array = intervals[~np.isnan(intervals[:, 0])]
+    return found
 
 
-def _beside(mine: Array, theirs: Array, radius: float) -> Array:
+def _beside(mine: Array, theirs: Array, radius: float) -> NDArray[np.bool_]:
     """Whether, seen along z, their triangle is well beyond one of my sides."""
     (x, y, _), (u, v, _) = mine.T, theirs.T
     dx, dy = x[_NEXT] - x, y[_NEXT] - y
@@ -137,7 +139,7 @@ def _beside(mine: Array, theirs: Array, radius: float) -> Array:
     margin = radius * np.hypot(dx, dy) + 1e-9
     left = lefts.min(axis=0) > np.maximum(third, 0) + margin
     right = lefts.max(axis=0) < np.minimum(third, 0) - margin
-    beside: Array = (left | right).any(axis=0)
+    beside: NDArray[np.bool_] = (left | right).any(axis=0)
     return beside
 
 

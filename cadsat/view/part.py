@@ -94,7 +94,7 @@ def _shaded(mesh: Mesh, colors: Array) -> Array:
 
     normals = areas / np.linalg.norm(areas, axis=1, keepdims=True).clip(1e-30)
     lit = (0.15 + 0.85 * colors) * (0.5 + 0.45 * np.abs(normals @ [0.3, 0.45, 0.84]))[:, None]
-    pixels = np.vstack([lit, np.ones(3)])[nearest]
+    pixels: Array = np.vstack([lit, np.ones(3)])[nearest]
     # Steps in depth are darkened, so that parts of one colour stand out on their board.
     level = np.pad(depth.clip(-side), 1, mode="edge")
     bend = np.abs(np.diff(level[1:-1], 2, axis=1)) + np.abs(np.diff(level[:, 1:-1], 2, axis=0))

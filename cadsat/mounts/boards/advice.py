@@ -63,7 +63,7 @@ def _pattern_of(module: Module, model: PartModel) -> Points | None:
     """From the module's axis, for a part that is centred on it."""
     pattern = mounting_pattern(model)
     if not pattern or pattern.name:
-        return pattern and PC104_MM
+        return PC104_MM if pattern else None
     flat_mm = (pattern.points_mm @ pattern.pose.rotation.T)[:, :2]
     width_mm = (np.abs(pattern.pose.rotation) @ model.size_mm)[:2]
     room_mm = (module.cavity.size_mm @ np.abs(rotation_matrix(rotation_deg(module))))[:2]

@@ -20,7 +20,9 @@ def is_as_built(module: Module, layout: Layout | None) -> bool:
     now = {at.name: at for at in layout.placements if at.module == module.name}
     return now.keys() == {at.name for at in module.as_built} and all(
         math.dist(now[then.name].position_mm, then.position_mm) <= LENGTH_MM
-        and np.allclose(*map(rotation_matrix, (now[then.name].rotation_deg, then.rotation_deg)))
+        and np.allclose(
+            rotation_matrix(now[then.name].rotation_deg), rotation_matrix(then.rotation_deg)
+        )
         for then in module.as_built
     )
 

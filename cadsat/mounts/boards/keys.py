@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 from cadsat.model.layout import Placement
 from cadsat.model.parts import Module
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
 __all__ = ["problems", "read", "settle"]
 
+_NAMED: tuple[Literal["pc104"]] = ("pc104",)
 _MOST_HOLES = 32
 _MOST_LENGTHS = 200
 _LEAST_MM = 0.01
@@ -34,7 +35,7 @@ _LEAST_MM = 0.01
 def read(entry: Section, module: Module) -> Module:
     """What the entry does not give stays as the bus has it."""
     if "holes" in entry or "holes_mm" in entry:
-        holes = entry.choice("holes", ("pc104",)) if "holes" in entry else None
+        holes = entry.choice("holes", _NAMED) if "holes" in entry else None
         module = replace(module, holes=holes, holes_mm=_points(entry))
     if "spacers_mm" in entry or "spacer_step_mm" in entry:
         spacers_mm, step_mm = (
@@ -79,7 +80,7 @@ def problems(satellite: Satellite, module: Module) -> Problems:
 
 def _value_problems(module: Module) -> Problems:
     if module.holes is not None:
-        yield from choice_problems("holes", module.holes, ("pc104",))
+        yield from choice_problems("holes", module.holes, _NAMED)
     if module.holes and module.holes_mm:
         yield "give holes or holes_mm, not both."
     elif not module.holes and not module.holes_mm:

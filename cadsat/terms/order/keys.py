@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
+from typing import Literal
 
 from cadsat.files.section import Section
 from cadsat.model.errors import did_you_mean
@@ -13,6 +14,7 @@ from cadsat.model.validation import Problems, at_place, choice_problems, count_p
 from cadsat.terms.order import TERM, Order
 from cadsat.terms.order.rules import Link, all_links, links_of
 
+_PLACES: tuple[Literal["first", "last"], ...] = ("first", "last")
 _RELATIONS = ("next_to", "above", "below")
 
 
@@ -24,7 +26,7 @@ def _order(entry: Section) -> Order:
     entry.allow("component", "place", *_RELATIONS)
     return Order(
         entry.text("component"),
-        place=entry.choice("place", ("first", "last")) if "place" in entry else None,
+        place=entry.choice("place", _PLACES) if "place" in entry else None,
         **{key: entry.text(key) for key in _RELATIONS if key in entry},
     )
 
@@ -50,7 +52,7 @@ def _rule_problems(satellite: Satellite, rule: Order) -> Problems:
         hint = hint or did_you_mean(pattern, satellite.component_named)
         yield f'"{pattern}" matches no component.{hint}'
     if rule.place is not None:
-        yield from choice_problems("place", rule.place, ("first", "last"))
+        yield from choice_problems("place", rule.place, _PLACES)
     elif not others:
         yield 'give place = "first" or "last", or next_to, above or below.'
     elif not unmatched and not any(links_of(satellite, rule)):
