@@ -3,9 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from cadsat.model.space import AXES, ZERO, Axis, Vec3
 from cadsat.terms import Objective, Term
+
+if TYPE_CHECKING:
+    from cadsat.model.satellite import Satellite
+
+# This share of the sum of the moments is taken off each product of inertia before the tilt is
+# found. Where two moments are equal, rounding alone would otherwise turn the axes by 45°.
+NEGLIGIBLE_PRODUCT = 1e-8
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,6 +27,10 @@ class Attitude:
     thrust_direction: Vec3 | None = None
     thrust_point_mm: Vec3 = ZERO  # any point of the thrust line
     max_thrust_offset_mm: float | None = None
+
+    def holds_in(self, satellite: Satellite) -> tuple[str | None, ...]:
+        """The names of those states; None is the project as given."""
+        return self.states or tuple(state.name for state in satellite.states) or (None,)
 
 
 TERM = Term(

@@ -124,7 +124,7 @@ def _left_in_place(satellite: Satellite, cable: Cable, moved: dict[str, Moved]) 
     """A cable keeps its length in flight, so its end does not follow a moving item."""
     points_mm = list(cable.connectors_mm)
     for item in satellite.fixed:
-        if item.name in cable.between and item.name in moved:
+        if item.name in (moved.keys() & cable.between) - satellite.component_named.keys():
             end, after = cable.between.index(item.name), _placed(item, moved[item.name])
             arm_mm = np.add(item.center_mm, points_mm[end]) - after.center_mm
             points_mm[end] = vec3(arm_mm @ rotation_matrix(after.rotation_deg))

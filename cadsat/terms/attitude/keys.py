@@ -1,0 +1,76 @@
+"""[attitude] in the project file."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import fields, replace
+
+from cadsat.files.section import Section
+from cadsat.model.satellite import Satellite
+from cadsat.model.space import AXES, ZERO, Axis
+from cadsat.model.validation import (
+    MAX_LENGTH_MM,
+    Problems,
+    at_place,
+    number_problems,
+    vector_problems,
+)
+from cadsat.terms.attitude import Attitude
+from cadsat.terms.states.keys import name_problems
+
+
+def read(top: Section, satellite: Satellite) -> Satellite:
+    if "attitude" not in top:
+        return satellite
+    entry = top.section("attitude", "[attitude]").allow(*(each.name for each in fields(Attitude)))
+    moments, direction = "max_moments_kg_m2", "thrust_direction"
+    attitude = Attitude(
+        states=entry.texts("states", []),
+        order=_axes(entry, "order", ()),
+        order_ratio=entry.number("order_ratio", 1),
+        max_moments_kg_m2=entry.vector(moments, one_for_all=True) if moments in entry else None,
+        max_tilt_deg=entry.optional_number("max_tilt_deg"),
+        tilt_axes=_axes(entry, "tilt_axes", AXES),
+        thrust_direction=entry.vector(direction) if direction in entry else None,
+        thrust_point_mm=entry.vector("thrust_point_mm", ZERO),
+        max_thrust_offset_mm=entry.optional_number("max_thrust_offset_mm"),
+    )
+    return replace(satellite, attitude=attitude)
+
+
+def _axes(entry: Section, key: str, default: tuple[Axis, ...]) -> tuple[Axis, ...]:
+    words = entry.texts(key, [*default])
+    return tuple(Section({key: word}, entry.path, entry.place).choice(key, AXES) for word in words)
+
+
+def problems(satellite: Satellite) -> Problems:
+    if satellite.attitude:
+        yield from at_place("[attitude]", _problems(satellite, satellite.attitude))
+
+
+def _problems(satellite: Satellite, attitude: Attitude) -> Problems:
+    for name in attitude.states:
+        yield from name_problems(satellite, name)
+    if attitude.order and not _different_axes(attitude.order, 2):
+        yield 'order needs two or three different axes, greatest moment first, as in ["y", "x", "z"].'
+    if not _different_axes(attitude.tilt_axes, 1):
+        yield 'tilt_axes needs one to three different axes, as in ["z"].'
+    yield from number_problems("order_ratio", attitude.order_ratio, 1, 1000)
+    if attitude.order_ratio != 1 and not attitude.order:
+        yield "order_ratio needs an order."
+    yield from vector_problems("max_moments_kg_m2", attitude.max_moments_kg_m2 or ZERO, 0)
+    yield from number_problems("max_tilt_deg", attitude.max_tilt_deg or 0, 0, 90)
+    offset_mm = attitude.max_thrust_offset_mm
+    yield from number_problems("max_thrust_offset_mm", offset_mm or 0, 0, MAX_LENGTH_MM)
+    yield from vector_problems("thrust_point_mm", attitude.thrust_point_mm)
+    if attitude.thrust_direction is None:
+        if offset_mm is not None or attitude.thrust_point_mm != ZERO:
+            yield "a thrust line needs thrust_direction, as in [0, 0, 1]."
+    elif malformed := list(vector_problems("thrust_direction", attitude.thrust_direction)):
+        yield from malformed
+    elif math.hypot(*attitude.thrust_direction) < 1e-9:
+        yield "thrust_direction must not be zero."
+
+
+def _different_axes(axes: tuple[Axis, ...], least: int) -> bool:
+    return len(set(axes) & set(AXES)) == len(axes) >= least
