@@ -33,9 +33,11 @@ class Attitude:
         return self.states or tuple(state.name for state in satellite.states) or (None,)
 
 
+TILT = Objective("tilt", "tilt_deg", "Tilt of the axes", "deg", needs="an [attitude] section")
+
 TERM = Term(
     objectives=(
-        Objective("tilt", "tilt_deg", "Tilt of the axes", "deg", needs="an [attitude] section"),
+        TILT,
         Objective(
             "thrust-offset",
             "thrust_offset_mm",

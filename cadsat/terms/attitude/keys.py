@@ -52,7 +52,7 @@ def _problems(satellite: Satellite, attitude: Attitude) -> Problems:
     for name in attitude.states:
         yield from name_problems(satellite, name)
     if attitude.order and not _different_axes(attitude.order, 2):
-        yield 'order needs two or three different axes, greatest moment first, as in ["y", "x", "z"].'
+        yield 'order needs two or three different axes, greatest moment first, as in ["y", "x"].'
     if not _different_axes(attitude.tilt_axes, 1):
         yield 'tilt_axes needs one to three different axes, as in ["z"].'
     yield from number_problems("order_ratio", attitude.order_ratio, 1, 1000)

@@ -21,7 +21,7 @@ NEAREST_MM = 1e-5
 # Beyond this many times its size a source is a point, and the closed forms would lose digits.
 POINT_BEYOND = 100.0
 
-_STRIPS = 4096  # of a cylinder's side
+STRIPS = 4096  # of a cylinder's side
 
 
 def worst_field_nt(dipole_a_m2: float, size_mm: Array, cylinder: bool, point_mm: Array) -> float:
@@ -52,8 +52,8 @@ def _of_box(half_mm: Array, point_mm: Array) -> Array:
 def _of_cylinder(half_mm: Array, point_mm: Array) -> Array:
     """From the magnetic charge that a magnetisation across the axis leaves on the side."""
     radius_mm, _, half_height_mm = half_mm
-    angles = (np.arange(_STRIPS) + 0.5) * 2 * math.pi / _STRIPS
-    normals = np.column_stack([np.cos(angles), np.sin(angles), np.zeros(_STRIPS)])
+    angles = (np.arange(STRIPS) + 0.5) * 2 * math.pi / STRIPS
+    normals = np.column_stack([np.cos(angles), np.sin(angles), np.zeros(STRIPS)])
     aside_mm = math.hypot(*point_mm[:2])
     ends_mm = np.array([[[aside_mm, 0, point_mm[2] + side * half_height_mm]] for side in (1, -1)])
     arms_mm = ends_mm - radius_mm * normals
@@ -61,7 +61,7 @@ def _of_cylinder(half_mm: Array, point_mm: Array) -> Array:
     # The field of a straight line of charge bisects the directions to its two ends.
     strengths = half_height_mm / (distances_mm.mean(axis=0) ** 2 - half_height_mm**2)
     fields = strengths * (arms_mm / distances_mm).sum(axis=0)
-    tensor: Array = fields.T @ normals * 2 * math.pi * radius_mm / _STRIPS
+    tensor: Array = fields.T @ normals * 2 * math.pi * radius_mm / STRIPS
     tensor[0, 2], tensor[2, 2] = tensor[2, 0], -tensor[0, 0] - tensor[1, 1]
     inside = aside_mm < radius_mm and point_mm[2] < half_height_mm
     return tensor + 4 * math.pi * inside * np.diag([1, 1, 0])

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
+from cadsat.cad.bodies import build
 from cadsat.figures import fixed, listed
 from cadsat.model.mass import MassProperties
 from cadsat.model.mass_document import mass_document
@@ -17,7 +18,8 @@ from cadsat.terms.states.flight import in_state
 from cadsat.terms.view import check as view
 from cadsat.verifier.review import Review
 from cadsat.verifier.scene import Scene
-from cadsat.verifier.solids import box_gaps_mm
+from cadsat.verifier.solids import box_gaps_mm, solids_of
+from cadsat.verifier.weighing import weigh
 
 _NOTE = (
     "Each state is one rigid body with the same layout. The limits for launch hold for the project "
@@ -49,8 +51,14 @@ def mass_in_state(scene: Scene) -> MassProperties:
 
 @lru_cache(maxsize=8)
 def scene_in(scene: Scene, state: str | None) -> Scene:
-    """The same layout in a state; None is the project as given."""
-    return scene if state is None else Scene.of(in_state(scene.satellite, state), scene.layout)
+    """The same layout and hardware in a state; None is the project as given."""
+    if state is None:
+        return scene
+    satellite = in_state(scene.satellite, state)
+    bodies = build(satellite, scene.layout, scene.hardware)
+    solids = [solid for body in bodies if body.kind == "fixed" for solid in solids_of(body)]
+    estimates = weigh(satellite, bodies, scene.hardware)
+    return replace(scene, satellite=satellite, fixed=solids, estimates=estimates)
 
 
 class _StateReview(Review):

@@ -94,16 +94,14 @@ def stowed(satellite: Satellite) -> set[str]:
     return set.intersection(*moved) if moved else set()
 
 
-def with_deployed(satellite: Satellite) -> Satellite:
-    """With a weightless fixed item for each place that a state moves one to, to keep clear of."""
+def obstacles(satellite: Satellite) -> Iterator[Fixed]:
+    """A weightless fixed item for each place that a state moves one to, to keep clear of."""
     places = {moved: state.name for state in reversed(satellite.states) for moved in state.moved}
     items = {item.name: item for item in satellite.fixed}
-    deployed = []
     for moved, state in places.items():
         pieces = tuple(_cover(_placed(items[moved.name], moved)))
         box = Box.around(pieces)
-        deployed.append(Fixed(f"{moved.name} ({state})", box.center_mm, box.size_mm, pieces=pieces))
-    return replace(satellite, fixed=(*satellite.fixed, *deployed)) if deployed else satellite
+        yield Fixed(f"{moved.name} ({state})", box.center_mm, box.size_mm, pieces=pieces)
 
 
 def _weighing(component: Component, mass_kg: float) -> Component:

@@ -1,0 +1,60 @@
+"""A plate's response, tabulated for the search.
+
+The mean rise under one footprint per watt into another is a double series over 1 / (α² + β²). That
+factor is the integral of exp(-t α²) exp(-t β²) over t, so a few values of t turn the series into a
+short sum of products, each of a function of x and one of y. Such a function is the spread of heat
+along a bar after the time t. Integrated twice, its mean over two footprints is a second difference.
+"""
+
+from __future__ import annotations
+
+import math
+from functools import lru_cache
+
+import numpy as np
+from scipy.special import erf
+
+from cadsat.model.space import Array
+from cadsat.search.kernel.jit import inline
+
+TIMES = 16
+# The most by which a response times the sheet's conductance may be under the series.
+ERROR = 2e-4
+_STEPS_PER_SIDE, _LEAST_STEPS, _MOST_STEPS = 32, 256, 4096
+
+
+@lru_cache(maxsize=64)
+def tables(size_mm: tuple[float, float], narrowest_mm: float) -> tuple[Array, ...]:
+    """For each side of the plate: [distance, time], at even distances up to twice that side."""
+    longest_mm2 = 12 / sum((math.pi / length_mm) ** 2 for length_mm in size_mm)
+    times_mm2 = np.geomspace((min(narrowest_mm, *size_mm) / 16) ** 2, longest_mm2, TIMES)
+    step = math.log(times_mm2[1] / times_mm2[0])
+    weights_mm2 = step * times_mm2
+    weights_mm2[0] /= 1 - math.exp(-step)  # it stands for all shorter times too
+    spreads_mm, found = 2 * np.sqrt(times_mm2), []
+    for length_mm in size_mm:
+        steps = np.clip(_STEPS_PER_SIDE * length_mm / narrowest_mm, _LEAST_STEPS, _MOST_STEPS)
+        mirrors_mm = 2 * length_mm * np.arange(-4, 5)[:, None, None]
+        u = (np.linspace(0, 2 * length_mm, 2 * int(steps) + 1)[:, None] - mirrors_mm) / spreads_mm
+        twice = spreads_mm / 2 * (u * erf(u) + np.exp(-u * u) / math.sqrt(math.pi))
+        found.append(twice.sum(axis=0) * np.sqrt(weights_mm2))
+    return tuple(found)
+
+
+@inline
+def along_side(means: Array, table: Array, x: float, half: float, y: float, other: float) -> None:
+    """Set `means`, for each time, to the sum over two spans; all in the table's steps.
+
+    The spans have their middles at x and y. The cold edge acts as a mirror image of opposite sign.
+    """
+    for k in range(TIMES):
+        means[k] = 0.0
+    last = len(table) // TIMES - 2
+    for apart, sign in ((x - y, 1.0), (x + y, -1.0)):
+        for reach, share in ((half + other, sign), (half - other, -sign)):
+            for distance in (abs(apart + reach), abs(apart - reach)):
+                step = min(int(distance), last)
+                above = share * (distance - step)
+                below, rows = share - above, table[TIMES * step :]
+                for k in range(TIMES):
+                    means[k] += below * rows[k] + above * rows[TIMES + k]
