@@ -10,7 +10,7 @@ from cadsat import InputError, verify
 from cadsat.model.layout import Layout, Placement
 from cadsat.model.mass import MassProperties
 from cadsat.mounts import hardware_of
-from cadsat.mounts.boards.seats import forbidden, seats, standing
+from cadsat.mounts.boards.seats import forbidden, seats, standing, why_not
 from tests.boards.shapes import (
     ON_SQUARE,
     SQUARE,
@@ -238,3 +238,18 @@ def test_a_through_connector_is_one_run(tmp_path, mounted, connectors, broken):
 def test_bad_keys_are_refused(tmp_path, keys, message):
     with pytest.raises(InputError, match=message):
         project(tmp_path, SIZED, keys)
+
+
+@pytest.mark.parametrize(
+    ("rest", "cause"),
+    [
+        ('[[component]]\nname = "A"\nsize_mm = [110, 90, 10]', "needs a cavity of 110 x 90 x 10"),
+        ('[[pinned]]\nname = "A"\nmodule = "stack"\nposition_mm = [2, 0, 0]', "x = 0 and y = 0"),
+        ('[[keep_out]]\nname = "Lens"\ncenter_mm = [0, 0, 0]\nsize_mm = [9, 9, 90]', "Lens"),
+    ],
+)
+def test_a_board_without_a_seat_has_a_cause(tmp_path, rest, cause):
+    satellite = project(tmp_path, SIZED, rest=rest)
+    asked = (satellite, satellite.modules[0], satellite.components[0])
+    assert not list(seats(*asked))
+    assert cause in why_not(*asked)

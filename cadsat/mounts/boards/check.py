@@ -6,9 +6,10 @@ import itertools
 
 from cadsat.figures import fixed, listed, trimmed
 from cadsat.model.parts import Module
-from cadsat.model.space import Array, rotation_matrix
+from cadsat.model.space import FACES, Face, rotation_matrix
 from cadsat.model.tolerances import LENGTH_MM
 from cadsat.model.verification import Listing
+from cadsat.mounts.boards import carriers
 from cadsat.mounts.boards.as_built import is_as_built
 from cadsat.mounts.boards.board import MisfitError, board_of
 from cadsat.mounts.boards.pattern import ends_mm, rotation_deg
@@ -23,8 +24,6 @@ def check(scene: Scene, module: Module, review: Review) -> None:
         if part.module is module and part.component.mount == "board":
             _check_board(part, review)
         elif part.module is module and part.component.mount is None:
-            from cadsat.mounts.boards import carriers
-
             carriers.check(scene, module, part, review)
     stack = levels(scene.satellite, module, scene.layout)
     if not is_as_built(module, scene.layout):
@@ -37,9 +36,9 @@ def check(scene: Scene, module: Module, review: Review) -> None:
         review.listings.append(_listing(module, stack))
 
 
-def taken_mm(spans_mm: Array) -> float:
-    """Of the axis, by envelopes that span (from, to) along it, and may nest."""
-    return float(spans_mm.max() - spans_mm.min()) if len(spans_mm) else 0.0
+def own_z(scene: Scene, part: Part) -> tuple[tuple[Face, ...], str] | None:
+    """A carrier holds its part any way up. A board's rotation is checked here."""
+    return None if part.component.mount == "board" else (FACES, "")
 
 
 def _check_board(part: Part, review: Review) -> None:

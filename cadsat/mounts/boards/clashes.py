@@ -88,10 +88,10 @@ def _between_prisms(
         for prism in (one, other)
         if prism.round_axis == AXES[along]
     )
-    offset_mm = np.subtract(other.box.center_mm, one.box.center_mm)
-    reach_mm = np.add(one.box.size_mm, other.box.size_mm) / 2
-    beyond_mm = np.delete(np.abs(offset_mm) - reach_mm, along) + radii_mm
-    apart_mm = math.hypot(*beyond_mm.clip(0)) + min(beyond_mm.max(), 0) - radii_mm
+    offset_mm = [b - a for a, b in zip(one.box.center_mm, other.box.center_mm, strict=True)]
+    reach_mm = [(a + b) / 2 for a, b in zip(one.box.size_mm, other.box.size_mm, strict=True)]
+    u, v = (abs(offset_mm[axis]) - reach_mm[axis] + radii_mm for axis in (along - 1, along - 2))
+    apart_mm = math.hypot(max(u, 0), max(v, 0)) + min(max(u, v), 0) - radii_mm
     if apart_mm < clearance_mm - LENGTH_MM / 2:
         half_mm = reach_mm[along] + math.sqrt(clearance_mm**2 - max(apart_mm, 0) ** 2)
         yield float(-half_mm - offset_mm[along]), float(half_mm - offset_mm[along])

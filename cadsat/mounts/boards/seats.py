@@ -4,51 +4,37 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
 
-from cadsat.cad.bodies import geometry_of
-from cadsat.cad.geometry import Boxes
-from cadsat.cad.hardware import Machined
-from cadsat.model.hardware import Hardware, Prism
-from cadsat.model.layout import Placement
-from cadsat.model.parts import Component, Fixed, Module
+from cadsat.figures import listed, trimmed
+from cadsat.model.hardware import Hardware
+from cadsat.model.parts import Component, Module
 from cadsat.model.satellite import Satellite
 from cadsat.model.space import (
     AXES,
-    ZERO,
     Box,
-    Vec3,
     axis_index,
-    face_normal,
     rotation_matrix,
     vec3,
 )
 from cadsat.model.tolerances import LENGTH_MM
+from cadsat.mounts.boards import carriers
 from cadsat.mounts.boards.as_built import standing_fixed
 from cadsat.mounts.boards.board import MisfitError, board_of
-from cadsat.mounts.boards.clashes import Interval, Shape, clashes, joined
-from cadsat.mounts.boards.hardware import geometry, holding, spacers
+from cadsat.mounts.boards.clashes import Interval, clashes, joined
+from cadsat.mounts.boards.hardware import holding, spacers
 from cadsat.mounts.boards.pattern import rotation_deg
+from cadsat.mounts.boards.shapes import Taken, at_height, box_shape, fixed_shape, taken_by
 from cadsat.mounts.boards.stack import (
     TYPED_MM,
-    Level,
     cut_to_length,
-    level_of,
     needs_slot,
 )
+from cadsat.mounts.outside.seats import past_outside_parts
 from cadsat.mounts.seat import FIT_MM, Seat, half_size_mm, pin_of, seats_in_cavity
-
-
-@dataclass(frozen=True)
-class _Taken:
-    """What a component takes in one pose, with its centre at zero along the axis."""
-
-    level: Level
-    solids: tuple[Shape, ...]  # itself and its carrier
-    keep_outs: tuple[Shape, ...]
 
 
 def standing(satellite: Satellite, module: Module) -> Iterator[Hardware]:
@@ -59,13 +45,13 @@ def seats(satellite: Satellite, module: Module, component: Component) -> Iterato
     """One for each pose and each stretch that is free of fixed items, or each slot."""
     along = axis_index(module.axis)
     for pose in _poses(satellite, module, component):
-        taken = _taken(satellite, module, component, pose)
+        taken = taken_by(satellite, module, component, pose)
         seat = _fitted(module, pose, taken)
         for low_mm, high_mm in _stretches(satellite, module, pose, taken):
             yield replace(
                 seat,
-                low_mm=_at(pose.low_mm, along, low_mm),
-                high_mm=_at(pose.low_mm, along, high_mm),
+                low_mm=at_height(pose.low_mm, along, low_mm),
+                high_mm=at_height(pose.low_mm, along, high_mm),
             )
 
 
@@ -75,7 +61,7 @@ def forbidden(
     """The open intervals of the other's centre less this one's in which they are too near."""
     if all(pin_of(satellite.pinned, component) for component, _ in (one, other)):
         return []
-    mine, theirs = _taken(satellite, module, *one), _taken(satellite, module, *other)
+    mine, theirs = taken_by(satellite, module, *one), taken_by(satellite, module, *other)
     typed = all(needs_slot(module, component) for component, _ in (one, other))
     groups = (
         (mine.solids, theirs.solids, satellite.rules.clearance_mm),
@@ -93,12 +79,48 @@ def forbidden(
     )
 
 
+def why_not(satellite: Satellite, module: Module, component: Component) -> str | None:
+    """What keeps a component that has no seat off these rods, if it is known."""
+    along = axis_index(module.axis)
+    if poses := list(_poses(satellite, module, component)):
+        taken = taken_by(satellite, module, component, poses[0])
+        start_mm, end_mm = poses[0].low_mm[along], poses[0].high_mm[along]
+        names = [
+            name
+            for name, spans in _blockers(satellite, along, taken, lenient=False)
+            if any(low_mm < end_mm and high_mm > start_mm for low_mm, high_mm in spans)
+        ]
+        where = "in every slot" if needs_slot(module, component) else "at every height"
+        what = ", ".join((*dict.fromkeys(names), "the cavity's ends"))
+        return f"{where} on the rods of {module.name} it meets one of: {what}."
+    if component.mount != "board":
+        return carriers.why_not(satellite, module, component)
+    try:
+        center_mm = board_of(module, component).center_mm(module)
+    except MisfitError as error:
+        return f"it cannot go on the rods of {module.name}: {error}"
+    turn_deg = rotation_deg(module)
+    needed_mm = 2 * (
+        np.abs(center_mm - module.center_mm) + half_size_mm(component.size_mm, turn_deg)
+    )
+    if (needed_mm > np.add(module.cavity.size_mm, 2 * FIT_MM)).any():
+        return (
+            f"on the rods of {module.name} it needs a cavity of {listed(needed_mm, ' x ')} mm, "
+            f"and there is {listed(module.cavity.size_mm, ' x ')} mm."
+        )
+    if pin_of(satellite.pinned, component):
+        across = (f"{AXES[i]} = {trimmed(center_mm[i], 2)}" for i in range(3) if i != along)
+        return (
+            f"on the rods of {module.name} its pin must lie in the cavity, at "
+            f"{' and '.join(across)}, with rotation_deg = [{listed(turn_deg)}]."
+        )
+    return f"the rods of {module.name} keep it from its face, {component.face}."
+
+
 def _poses(satellite: Satellite, module: Module, component: Component) -> Iterator[Seat]:
     if component.mount == "board":
         yield from _board_poses(satellite, module, component)
     elif component.mount is None:
-        from cadsat.mounts.boards import carriers
-
         yield from carriers.poses(satellite, module, component)
 
 
@@ -115,33 +137,11 @@ def _board_poses(satellite: Satellite, module: Module, component: Component) -> 
         return
     center_mm = pin.position_mm if pin else board.center_mm(module)
     held = [(axis, float(center_mm[axis])) for axis in range(3) if AXES[axis] != module.axis]
-    yield from seats_in_cavity(component, module, [turn_deg], pin, held=held)
+    found = seats_in_cavity(component, module, [turn_deg], pin, held=held)
+    yield from past_outside_parts(satellite, component, found)
 
 
-def _taken(satellite: Satellite, module: Module, component: Component, pose: Seat) -> _Taken:
-    center_mm, turn_deg = _at(pose.low_mm, axis_index(module.axis), 0), pose.rotation_deg
-    level = level_of(
-        satellite, module, component, Placement(component.name, module.name, center_mm, turn_deg)
-    )
-    turn = rotation_matrix(turn_deg)
-    envelope = Box(center_mm, vec3(np.multiply(half_size_mm(component.size_mm, turn_deg), 2)))
-    round_axis = AXES[np.abs(turn[:, 2]).argmax()] if component.shape == "cylinder" else None
-    prisms = () if component.model else (Prism(envelope, round_axis),)
-    solids = [
-        Shape(geometry(module, component) or geometry_of(component), center_mm, turn_deg, prisms)
-    ]
-    if carrier := level.carrier:
-        solids.append(Shape(Machined.of(carrier), carrier.box.center_mm, ZERO, carrier.prisms))
-    keep_outs = []
-    for face, depth_mm in component.keep_out_mm:
-        normal = turn @ face_normal(face)
-        size_mm = np.where(normal, depth_mm, envelope.size_mm)
-        middle_mm = center_mm + normal * (size_mm + envelope.size_mm) / 2
-        keep_outs += [_box(Box(vec3(middle_mm), vec3(size_mm)))] if depth_mm else []
-    return _Taken(level, tuple(solids), tuple(keep_outs))
-
-
-def _fitted(module: Module, pose: Seat, taken: _Taken) -> Seat:
+def _fitted(module: Module, pose: Seat, taken: Taken) -> Seat:
     """The pose with what the search must know of a seat on rods."""
     level = taken.level
     back_mm = np.negative(level.placement.position_mm)
@@ -165,7 +165,7 @@ def _fitted(module: Module, pose: Seat, taken: _Taken) -> Seat:
     )
 
 
-def _stretches(satellite: Satellite, module: Module, pose: Seat, taken: _Taken) -> list[Interval]:
+def _stretches(satellite: Satellite, module: Module, pose: Seat, taken: Taken) -> list[Interval]:
     """The closed intervals that the centre may be in."""
     along, level = axis_index(module.axis), taken.level
     start_mm, end_mm = pose.low_mm[along], pose.high_mm[along]
@@ -176,7 +176,8 @@ def _stretches(satellite: Satellite, module: Module, pose: Seat, taken: _Taken) 
     slotted = needs_slot(module, level.component)
     # A pin is the user's choice, and the verifier judges what it runs into.
     pinned = pin_of(satellite.pinned, level.component)
-    blocked = [] if pinned else _blocked(satellite, along, taken, lenient=slotted)
+    blockers = () if pinned else _blockers(satellite, along, taken, lenient=slotted)
+    blocked = joined([span for _, spans in blockers for span in spans])
     free = []
     edges_mm = [-math.inf, *(edge for span in blocked for edge in span), math.inf]
     for low_mm, high_mm in zip(edges_mm[::2], edges_mm[1::2], strict=True):
@@ -196,21 +197,12 @@ def _stretches(satellite: Satellite, module: Module, pose: Seat, taken: _Taken) 
     return [(at, at) for wanted, at in nearest if abs(at - wanted) <= TYPED_MM]
 
 
-def _blocked(satellite: Satellite, along: int, taken: _Taken, *, lenient: bool) -> list[Interval]:
-    items = [_fixed(item) for item in standing_fixed(satellite)]
-    keep_outs = [_box(keep_out.box) for keep_out in satellite.keep_outs]
-    pairs = (*product((*items, *keep_outs), taken.solids), *product(items, taken.keep_outs))
-    return joined([span for pair in pairs for span in clashes(*pair, along, lenient=lenient)])
-
-
-def _fixed(item: Fixed) -> Shape:
-    prisms = () if item.model else tuple(map(Prism, item.boxes))
-    return Shape(geometry_of(item), item.center_mm, ZERO, prisms)
-
-
-def _box(box: Box) -> Shape:
-    return Shape(Boxes((Box(ZERO, box.size_mm),)), box.center_mm, ZERO, (Prism(box),))
-
-
-def _at(point_mm: Vec3, along: int, height_mm: float) -> Vec3:
-    return vec3([height_mm if axis == along else point_mm[axis] for axis in range(3)])
+def _blockers(
+    satellite: Satellite, along: int, taken: Taken, *, lenient: bool
+) -> Iterator[tuple[str, list[Interval]]]:
+    """Fixed items and keep-outs, with the heights of the centre that each rules out."""
+    for item in standing_fixed(satellite):
+        for shape in (*taken.solids, *taken.keep_outs):
+            yield item.name, clashes(fixed_shape(item), shape, along, lenient=lenient)
+    for zone, shape in product(satellite.keep_outs, taken.solids):
+        yield zone.name, clashes(box_shape(zone.box), shape, along, lenient=lenient)

@@ -9,6 +9,7 @@ from cadsat.model.layout import Layout, Placement
 from cadsat.model.parts import Component, Module
 from cadsat.model.satellite import Satellite
 from cadsat.model.space import axis_index
+from cadsat.mounts.boards import carriers
 from cadsat.mounts.boards.board import MisfitError, board_of
 
 # How far a spacer or a slot may be missed: two positions, each typed to 0.01 mm.
@@ -36,8 +37,6 @@ def level_of(satellite: Satellite, module: Module, component: Component, at: Pla
     if component.mount == "board":
         low_mm, high_mm = board_of(module, component).faces_mm
         return Level(component, at, at.position_mm[along] + low_mm, at.position_mm[along] + high_mm)
-    from cadsat.mounts.boards import carriers
-
     carrier = carriers.carrier(satellite, module, component, at)
     plate = carrier.prisms[0].box
     return Level(component, at, float(plate.low_mm[along]), float(plate.high_mm[along]), carrier)

@@ -1,0 +1,79 @@
+"""What a component takes on the rods, and what it must keep clear of."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from cadsat.cad.bodies import geometry_of
+from cadsat.cad.geometry import Boxes
+from cadsat.cad.hardware import Machined
+from cadsat.model.hardware import Prism
+from cadsat.model.layout import Placement
+from cadsat.model.parts import Component, Fixed, Module
+from cadsat.model.satellite import Satellite
+from cadsat.model.space import (
+    AXES,
+    ZERO,
+    Box,
+    Vec3,
+    axis_index,
+    face_normal,
+    rotation_matrix,
+    vec3,
+)
+from cadsat.mounts.boards.clashes import Shape
+from cadsat.mounts.boards.hardware import geometry
+from cadsat.mounts.boards.stack import (
+    Level,
+    level_of,
+)
+from cadsat.mounts.seat import Seat, half_size_mm
+
+
+@dataclass(frozen=True)
+class Taken:
+    """What a component takes in one pose, with its centre at zero along the axis."""
+
+    level: Level
+    solids: tuple[Shape, ...]  # itself and its carrier
+    keep_outs: tuple[Shape, ...]
+
+
+@lru_cache(maxsize=4096)
+def taken_by(satellite: Satellite, module: Module, component: Component, pose: Seat) -> Taken:
+    center_mm, turn_deg = at_height(pose.low_mm, axis_index(module.axis), 0), pose.rotation_deg
+    level = level_of(
+        satellite, module, component, Placement(component.name, module.name, center_mm, turn_deg)
+    )
+    turn = rotation_matrix(turn_deg)
+    envelope = Box(center_mm, vec3(np.multiply(half_size_mm(component.size_mm, turn_deg), 2)))
+    round_axis = AXES[np.abs(turn[:, 2]).argmax()] if component.shape == "cylinder" else None
+    prisms = () if component.model else (Prism(envelope, round_axis),)
+    solids = [
+        Shape(geometry(module, component) or geometry_of(component), center_mm, turn_deg, prisms)
+    ]
+    if carrier := level.carrier:
+        solids.append(Shape(Machined.of(carrier), carrier.box.center_mm, ZERO, carrier.prisms))
+    keep_outs = []
+    for face, depth_mm in component.keep_out_mm:
+        normal = turn @ face_normal(face)
+        size_mm = np.where(normal, depth_mm, envelope.size_mm)
+        middle_mm = center_mm + normal * (size_mm + envelope.size_mm) / 2
+        keep_outs += [box_shape(Box(vec3(middle_mm), vec3(size_mm)))] if depth_mm else []
+    return Taken(level, tuple(solids), tuple(keep_outs))
+
+
+def fixed_shape(item: Fixed) -> Shape:
+    prisms = () if item.model else tuple(map(Prism, item.boxes))
+    return Shape(geometry_of(item), item.center_mm, ZERO, prisms)
+
+
+def box_shape(box: Box) -> Shape:
+    return Shape(Boxes((Box(ZERO, box.size_mm),)), box.center_mm, ZERO, (Prism(box),))
+
+
+def at_height(point_mm: Vec3, along: int, height_mm: float) -> Vec3:
+    return vec3([height_mm if axis == along else point_mm[axis] for axis in range(3)])
