@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING
 
+from cadsat.cad.geometry import FINE_SIDES, Geometry
+from cadsat.cad.hardware import Machined
 from cadsat.model.hardware import STEEL, Hardware, Prism
 from cadsat.model.layout import Layout
 from cadsat.model.parts import Component, Module
@@ -17,7 +20,15 @@ from cadsat.mounts.boards.pattern import bore_mm, column, ends_mm, ring_mm, rods
 from cadsat.mounts.boards.stack import Level, levels
 
 if TYPE_CHECKING:
-    from cadsat.cad.geometry import Geometry
+    from trimesh import Trimesh
+
+
+class SizedBoard(Machined):
+    """It weighs as its envelope, so its holes need no fine mesh, which would take seconds."""
+
+    @cached_property
+    def meshes(self) -> tuple[Trimesh, ...]:
+        return self._tessellated(FINE_SIDES) if self.prisms[0].round_axis else self.light_meshes
 
 
 def hardware(satellite: Satellite, module: Module, layout: Layout) -> Iterator[Hardware]:
@@ -60,8 +71,6 @@ def spacers(
 
 def geometry(module: Module, component: Component) -> Geometry | None:
     """A board given by its size is solid, except around the rods and spacers. None for others."""
-    from cadsat.cad.hardware import Machined
-
     if component.mount != "board" or component.model:
         return None
     try:
@@ -81,4 +90,4 @@ def geometry(module: Module, component: Component) -> Geometry | None:
         if end - start > LENGTH_MM
     )
     body = Prism(Box(ZERO, component.size_mm), "z" if component.shape == "cylinder" else None)
-    return Machined((body,), cuts)
+    return SizedBoard((body,), cuts)
