@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
+from operator import add, sub
 from typing import Literal
 
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 from cadsat.cad.geometry import Boxes, Cylinder, Geometry, HollowBox
 from cadsat.cad.hardware import Machined
 from cadsat.cad.model_geometry import ModelGeometry
-from cadsat.model.hardware import Hardware
+from cadsat.model.hardware import Hardware, Prism
 from cadsat.model.layout import Layout
 from cadsat.model.parts import Component, Fixed, Module
 from cadsat.model.satellite import Satellite
@@ -98,8 +99,28 @@ def _fixed_body(item: Fixed) -> Body:
 
 @lru_cache(maxsize=_MOST_KEPT)
 def _hardware_body(piece: Hardware) -> Body:
-    geometry, center_mm = _shared(Machined.of(piece)), piece.box.center_mm
-    return Body(piece.name, "hardware", center_mm, np.eye(3), HARDWARE_COLOR, geometry)
+    own, origin_mm = at_origin(piece)
+    geometry, own_center_mm = _machined(own)
+    x, y, z = map(add, own_center_mm, origin_mm)
+    return Body(piece.name, "hardware", (x, y, z), _rotation(ZERO), HARDWARE_COLOR, geometry)
+
+
+@lru_cache(maxsize=_MOST_KEPT)
+def at_origin(piece: Hardware) -> tuple[Hardware, Vec3]:
+    """Without its name and place, so that the spacers of a gap are one; and that place."""
+    origin_mm = piece.prisms[0].box.center_mm
+
+    def moved(prism: Prism) -> Prism:
+        x, y, z = map(sub, prism.box.center_mm, origin_mm)
+        return Prism(Box((x, y, z), prism.box.size_mm), prism.round_axis)
+
+    prisms, cuts = tuple(map(moved, piece.prisms)), tuple(map(moved, piece.cuts))
+    return Hardware("", piece.kind, "", prisms, cuts=cuts, material=piece.material), origin_mm
+
+
+@lru_cache(maxsize=_MOST_KEPT)
+def _machined(piece: Hardware) -> tuple[Geometry, Vec3]:
+    return _shared(Machined.of(piece)), piece.box.center_mm
 
 
 @lru_cache(maxsize=_MOST_KEPT)

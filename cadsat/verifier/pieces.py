@@ -18,11 +18,13 @@ from cadsat.cad.mesh import Mesh
 from cadsat.cad.model_geometry import ModelGeometry
 from cadsat.cad.parts import own_survey
 from cadsat.model.hardware import Prism
-from cadsat.model.space import ZERO, Array, Box, axis_index
+from cadsat.model.space import AXES, ZERO, Array, Axis, Box, axis_index
 from cadsat.model.tolerances import LENGTH_MM, ROUNDING_MM
 from cadsat.verifier.convex import Convex
 from cadsat.verifier.leaks import OpenShell
 from cadsat.verifier.shell import Shell, prism_shell
+
+_UPRIGHT_ALONG = {axis: np.roll(np.eye(3), 2 - i, axis=1) for i, axis in enumerate(AXES)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,12 +101,17 @@ def _meshed(mesh: Mesh, watertight: bool = True, name: str = "") -> Piece:
     return Piece(box, mesh=Shell(centred) if watertight else OpenShell(centred), name=name)
 
 
-def _piece(prism: Prism, *, bore: Prism | None = None) -> Piece:
-    axis = (bore or prism).round_axis or "z"
-    rotation = np.roll(np.eye(3), 2 - axis_index(axis), axis=1)  # own z along that axis
+def _convex(prism: Prism, own_z: Axis | None = None) -> Convex:
+    rotation = _UPRIGHT_ALONG[own_z or prism.round_axis or "z"]
     size_mm, center_mm = prism.box.size_mm @ rotation, np.array(prism.box.center_mm, float)
-    envelope = Convex(size_mm, center_mm, rotation, bool(prism.round_axis))
-    return Piece(envelope, bore.box.size_mm[axis_index(axis) - 1] if bore else 0.0)
+    return Convex(size_mm, center_mm, rotation, bool(prism.round_axis))
+
+
+def _piece(prism: Prism, *, bore: Prism | None = None) -> Piece:
+    if bore and bore.round_axis:
+        diameter_mm = bore.box.size_mm[axis_index(bore.round_axis) - 1]
+        return Piece(_convex(prism, bore.round_axis), diameter_mm)
+    return Piece(_convex(prism))
 
 
 def _cut(prism: Prism, cuts: tuple[Prism, ...]) -> list[Piece] | None:
@@ -141,7 +148,11 @@ def _is_bore(cut: Prism, prism: Prism) -> bool:
 
 
 def _meet(one: Box, other: Box) -> bool:
-    return bool(one.shared_mm(other).min() > ROUNDING_MM)
+    spans = zip(one.center_mm, one.size_mm, other.center_mm, other.size_mm, strict=True)
+    return all(
+        (size + its_size) / 2 - abs(at - its_at) > ROUNDING_MM
+        for at, size, its_at, its_size in spans
+    )
 
 
 def _shared(one: Box, other: Box) -> Box:

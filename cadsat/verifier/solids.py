@@ -13,8 +13,9 @@ import numpy as np
 
 from cadsat.cad.bodies import Body
 from cadsat.cad.geometry import Boxes, Cylinder, Geometry
-from cadsat.model.space import ZERO, Array, Box, vec3
+from cadsat.model.space import ZERO, Array, Box
 from cadsat.model.tolerances import LENGTH_MM, MODEL_MM
+from cadsat.verifier.bores import Rounds, passes_through, rounds_of
 from cadsat.verifier.convex import Convex, bounds_gaps_mm, collide, convex_gap_mm, convex_overlap
 from cadsat.verifier.pieces import Piece, Shape, shape_of
 
@@ -38,6 +39,15 @@ class Solid:
     @cached_property
     def shape(self) -> Shape:
         return shape_of(self.geometry)
+
+    @cached_property
+    def _rounds(self) -> Rounds:
+        return rounds_of(self.geometry, self.envelope.rotation.astype(float).tobytes())
+
+    def passes_through(self, other: Solid) -> bool:
+        """Whether it is a cylinder that meets the other only within its bores."""
+        offset_mm = self.envelope.center_mm - other.envelope.center_mm
+        return passes_through(self._rounds, other._rounds, offset_mm.tolist())
 
 
 class Pair(NamedTuple):
@@ -84,11 +94,13 @@ def solids_of(body: Body) -> tuple[Solid, ...]:
 
 @lru_cache(maxsize=_MOST_KEPT)
 def _size_mm(geometry: Geometry) -> Array:
-    return np.array(vec3(geometry.size_mm))
+    return np.array(geometry.size_mm, float)
 
 
 def overlap(one: Solid, other: Solid) -> bool:
     """Whether they share material, by more than the tolerance."""
+    if one.passes_through(other) or other.passes_through(one):
+        return False
     return convex_overlap(one.envelope, other.envelope) and _overlap(Pair.of(one, other))
 
 
@@ -98,8 +110,6 @@ def _overlap(pair: Pair) -> bool:
 
 
 def pieces_overlap(one: Piece, other: Piece) -> bool:
-    if _in_bore(one, other) or _in_bore(other, one):
-        return False
     if not (one.mesh or other.mesh or convex_overlap(one.envelope, other.envelope)):
         return False
     if one.is_convex and other.is_convex:
@@ -136,17 +146,6 @@ def _reaches(one: Piece, other: Piece) -> bool:
     center_mm = one.envelope.to_own(other.envelope.center_mm)
     reach_mm = other.envelope.reach_mm(one.envelope.rotation.T)
     return bool(one.shell.within(center_mm - reach_mm, center_mm + reach_mm).any())
-
-
-def _in_bore(one: Piece, bored: Piece) -> bool:
-    """Whether `one` is a cylinder that passes through the bore."""
-    frame, rod = bored.envelope, one.envelope
-    if not (bored.bore_mm and rod.cylinder):
-        return False
-    x_mm, y_mm, _ = frame.to_own(rod.center_mm)
-    tilt_mm = math.hypot(*(rod.rotation[:, 2] @ frame.rotation)[:2]) * rod.size_mm[2] / 2
-    reach_mm = math.hypot(x_mm, y_mm) + tilt_mm + rod.size_mm[0] / 2
-    return bool(reach_mm <= bored.bore_mm / 2 + LENGTH_MM)
 
 
 def gap_mm(one: Solid, other: Solid, enough_mm: float) -> tuple[float, bool]:

@@ -9,15 +9,16 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from operator import add
 
 import numpy as np
 
-from cadsat.cad.bodies import Body
+from cadsat.cad.bodies import Body, at_origin
 from cadsat.model.hardware import Hardware, Prism
 from cadsat.model.mass import M2_PER_MM2, MassProperties
 from cadsat.model.parts import Component, Fixed, Module, SpreadMass
 from cadsat.model.satellite import Satellite
-from cadsat.model.space import FACES, ZERO, Array, Box, axis_index, face_normal, matrix3, vec3
+from cadsat.model.space import FACES, ZERO, Array, Box, Vec3, axis_index, face_normal, matrix3, vec3
 from cadsat.verifier.uncertainty import Estimate
 
 _MOST_KEPT = 8192
@@ -37,15 +38,15 @@ def weigh(
         if body.kind == "component":
             component = satellite.component_named[body.name]
             own, shifts_mm = _turned(component, body.rotation.tobytes())
-            center_mm = vec3(np.add(own.center_of_mass_mm, body.position_mm))
-            placed = MassProperties(own.mass_kg, center_mm, own.inertia_tensor_kg_m2)
+            placed = _shifted(own, body.position_mm)
             estimates.append(Estimate(placed, component.mass_sigma_kg, shifts_mm))
         elif body.kind == "fixed":
             estimates.append(_fixed(fixed[body.name], body))
         elif body.kind == "module":
             estimates.append(_module(satellite.module_named[body.name]))
         else:
-            estimates.append(_hardware(pieces[body.name]))
+            piece, origin_mm = at_origin(pieces[body.name])
+            estimates.append(Estimate(_shifted(_hardware(piece), origin_mm)))
     if satellite.spread:
         outsides = tuple(module.outside for module in satellite.modules)
         skin = satellite.bus.envelope if satellite.bus else satellite.envelope
@@ -85,10 +86,10 @@ def _module(module: Module) -> Estimate:
 
 
 @lru_cache(maxsize=_MOST_KEPT)
-def _hardware(piece: Hardware) -> Estimate:
+def _hardware(piece: Hardware) -> MassProperties:
     volumes_mm3 = _volumes_mm3(piece.prisms, piece.cuts)
     mass_kg = piece.material.density_kg_mm3 * float(volumes_mm3.sum())
-    return Estimate(_shared_out(mass_kg, (*piece.prisms, *piece.cuts), volumes_mm3))
+    return _shared_out(mass_kg, (*piece.prisms, *piece.cuts), volumes_mm3)
 
 
 @lru_cache(maxsize=_MOST_KEPT)
@@ -102,6 +103,11 @@ def _spread(spread: SpreadMass, outsides: tuple[Box, ...], skin: Box) -> Estimat
     ]
     areas_mm2 = skin.volume_mm3 / np.abs(steps_mm).sum(axis=1)
     return Estimate(_shared_out(spread.mass_kg, faces, areas_mm2), spread.mass_sigma_kg)
+
+
+def _shifted(mass: MassProperties, step_mm: Vec3) -> MassProperties:
+    x, y, z = map(add, mass.center_of_mass_mm, step_mm)
+    return MassProperties(mass.mass_kg, (x, y, z), mass.inertia_tensor_kg_m2)
 
 
 def _filled(mass_kg: float, prisms: Sequence[Prism], cuts: Sequence[Prism] = ()) -> MassProperties:

@@ -85,6 +85,19 @@ def test_it_clashes_with_other_hardware_fixed_items_and_keep_outs(check_with):
     assert with_rod(3, keep_outs=(KeepOut("Plug", *place),)) == [("keep-out", "Rod", "Plug")]
 
 
+def test_a_rod_must_fit_each_step_of_a_bore_that_it_reaches(check_with):
+    steps = (prism((0, 0, 5), (8, 8, 10), "z"), prism((0, 0, -5), (4, 4, 10), "z"))
+    block = piece("Block", prism((0, 0, 0), (20, 20, 20)), cuts=steps)
+
+    def fits(diameter_mm, x_mm, z_mm):
+        return not broken(
+            check_with((block,), at(cylinder("Rod", diameter_mm, 30), (x_mm, 0, z_mm)))
+        )
+
+    assert [fits(4, 0, 0), fits(8, 0, 15), fits(6, 1, 15)] == [True] * 3
+    assert [fits(4.2, 0, 0), fits(8, 0, 14.9), fits(6, 1.1, 15)] == [False] * 3
+
+
 @pytest.mark.parametrize("axis", [None, "z"])
 def test_a_view_passes_through_an_aperture(check_with, axis):
     lid = piece(

@@ -38,7 +38,7 @@ def check(scene: Scene, review: Review) -> None:
         if fov_deg := part.component.fov_deg:
             others = (other.solid for other in scene.parts.values() if other is not part)
             bays = (Solid.box(m.name, m.outside) for m in satellite.modules if m is not part.module)
-            _check_view(part, fov_deg, [*structure, *others, *bays], review)
+            _check_view(part, face, fov_deg, [*structure, *others, *bays], review)
         else:
             _check_line_of_sight(part, face, structure, review)
 
@@ -79,9 +79,7 @@ def _beyond(other: Module, module: Module, face: Face) -> bool:
 
 def _check_line_of_sight(part: Part, face: Face, structure: list[Solid], review: Review) -> None:
     """From the middle of its face. With a field of view, the cone's check covers this."""
-    apex_mm, axis = part.center_mm.copy(), axis_index(face)
-    apex_mm[axis] = part.bounds_mm[int(face_sign(face) > 0), axis]
-    sight = Sight(apex_mm, _LOOKING[face])
+    sight = _from_face(part, face)
     found = sight.scan(structure, _bounds_mm(structure), ANGLE_DEG / 1000, widest=False)
     covers = {obstacle.name: obstacle for _, obstacle in found}
     margin = measure("exposure", f"{part.name}: in line with it", len(covers), "<=", 0, "items")
@@ -90,9 +88,21 @@ def _check_line_of_sight(part: Part, face: Face, structure: list[Solid], review:
         review.add(margin, (part.name, name), breach, point_mm=sight.point_mm(obstacle))
 
 
-def _check_view(part: Part, fov_deg: float, solids: list[Solid], review: Review) -> None:
-    apex_mm = part.center_mm + part.rotation[:, 2] * part.component.size_mm[2] / 2
-    sight = Sight(apex_mm, part.rotation)
+def _from_face(part: Part, face: Face) -> Sight:
+    apex_mm, axis = part.center_mm.copy(), axis_index(face)
+    apex_mm[axis] = part.bounds_mm[int(face_sign(face) > 0), axis]
+    return Sight(apex_mm, _LOOKING[face])
+
+
+def _check_view(
+    part: Part, face: Face, fov_deg: float, solids: list[Solid], review: Review
+) -> None:
+    if part.component.mount == "board":  # it keeps the stack's rotation, whatever its face
+        sight = _from_face(part, face)
+    else:
+        sight = Sight(
+            part.center_mm + part.rotation[:, 2] * part.component.size_mm[2] / 2, part.rotation
+        )
     found = sight.scan(solids, _bounds_mm(solids), fov_deg)
     clear_deg, nearest = min(((deg, each.name) for deg, each in found), default=(UNLIMITED_DEG, ""))
     deepest: dict[str, tuple[float, Obstacle]] = {}

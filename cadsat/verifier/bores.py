@@ -1,0 +1,71 @@
+"""Rods and spacers that pass through bores: most pairs of a stack, so worth a quick test."""
+
+from __future__ import annotations
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from cadsat.cad.geometry import Cylinder, Geometry
+from cadsat.cad.hardware import Machined
+from cadsat.model.hardware import Prism
+from cadsat.model.space import ZERO, Array, Box, axis_index
+from cadsat.model.tolerances import LENGTH_MM
+
+
+class Column(NamedTuple):
+    """A cylinder along one of the satellite's axes, measured from the centre of its solid."""
+
+    start_mm: float
+    end_mm: float
+    axis: int
+    across_mm: tuple[float, float]  # its place along the two other axes
+    radius_mm: float
+
+
+class Rounds(NamedTuple):
+    """What is round about a turned geometry."""
+
+    outside: Column | None  # if it lies within one cylinder
+    bores: tuple[Column, ...]  # from the lowest upward
+    half_mm: list[float]  # of its bounds
+
+
+@lru_cache(maxsize=8192)
+def rounds_of(geometry: Geometry, matrix: bytes) -> Rounds:
+    rotation = np.frombuffer(matrix).reshape(3, 3)
+    if np.count_nonzero(rotation) != 3 or not isinstance(geometry, Machined | Cylinder):
+        return Rounds(None, (), [])
+    if isinstance(geometry, Cylinder):
+        return Rounds(_column(Prism(Box(ZERO, geometry.size_mm), "z"), rotation), (), [])
+    outside = _column(geometry.prisms[0], rotation) if len(geometry.prisms) == 1 else None
+    bores = sorted(filter(None, (_column(cut, rotation) for cut in geometry.cuts)))
+    return Rounds(outside, tuple(bores), (np.abs(rotation) @ geometry.size_mm / 2).tolist())
+
+
+def _column(prism: Prism, rotation: Array) -> Column | None:
+    if not prism.round_axis:
+        return None
+    own = axis_index(prism.round_axis)
+    axis, at_mm = int(np.abs(rotation[:, own]).argmax()), (rotation @ prism.box.center_mm).tolist()
+    half_mm, radius_mm = prism.box.size_mm[own] / 2, prism.box.size_mm[own - 1] / 2
+    across_mm = at_mm[axis - 1], at_mm[axis - 2]
+    return Column(at_mm[axis] - half_mm, at_mm[axis] + half_mm, axis, across_mm, radius_mm)
+
+
+def passes_through(one: Rounds, other: Rounds, offset_mm: list[float]) -> bool:
+    """Whether `one`, that far from `other`, is in its bores wherever the two are level."""
+    column = one.outside
+    if not (column and other.bores):
+        return False
+    axis, (u_mm, v_mm) = column.axis, column.across_mm
+    across_mm = u_mm + offset_mm[axis - 1], v_mm + offset_mm[axis - 2]
+    free_mm = max(column.start_mm + offset_mm[axis], -other.half_mm[axis])  # up to here
+    for bore in other.bores:
+        if bore.axis == axis and bore.start_mm <= free_mm + LENGTH_MM:
+            play_mm = bore.radius_mm - column.radius_mm - math.dist(bore.across_mm, across_mm)
+            if play_mm >= -LENGTH_MM:
+                free_mm = max(free_mm, bore.end_mm)
+    return free_mm >= min(column.end_mm + offset_mm[axis], other.half_mm[axis]) - LENGTH_MM
