@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from cadsat.model.boxes import difference
-from cadsat.model.space import face_normal
+from cadsat.model.space import face_normal, vec3
 from cadsat.model.tolerances import LENGTH_MM
 from cadsat.mounts.holders.causes import off_seat
 from cadsat.mounts.holders.hardware import decks_of
@@ -80,7 +80,7 @@ def _check_held(scene: Scene, frame: list[Solid], others: list[Solid], review: R
     review.record(margin)
     for part in loose:
         message = f"Nothing holds {part.name}: {_cause(scene, part, holders[part])}"
-        review.add(margin, (part.name,), message, point_mm=part.center_mm)
+        review.add(margin, (part.name,), message, point_mm=vec3(part.center_mm))
     loose_plates = [solid.name for solid in plates if solid not in joined]
     for name in loose_plates:
         margin = measure("holding", "plates off the frame", len(loose_plates), "<=", 0, "plates")
