@@ -7,7 +7,10 @@ An order of the components breaks ties, and a local search changes that order.
 from __future__ import annotations
 
 import math
+from itertools import product
 from typing import NamedTuple
+
+import numpy as np
 
 from cadsat.model.space import Array
 from cadsat.search.compile.build import APART, TOGETHER, Indices
@@ -17,21 +20,20 @@ from cadsat.search.kernel.gaps import zone_gap_mm
 from cadsat.search.kernel.jit import Record, Table, inline
 from cadsat.search.kernel.term import record
 
-# A component's place in the order: the option that it tries first, and how its block grows.
-ENTRY = record(component=int, kind=int, first_try=int, growth=int)
-# The axes along which a block grows, in turn; 3 stands for none.
-GROWTHS = (
-    (0, 1, 2), (0, 2, 1), (1, 0, 2), (1, 2, 0), (2, 0, 1), (2, 1, 0),
-    (0, 1, 3), (0, 2, 3), (1, 0, 3), (1, 2, 3), (2, 0, 3), (2, 1, 3),
-    (0, 3, 3), (1, 3, 3), (2, 3, 3), (3, 3, 3),
-)  # fmt: skip
+# A component's place in the order: the option that it tries first, how its block grows, and points
+# added to its score, without which some packings could never be reached.
+ENTRY = record(component=int, kind=int, first_try=int, growth=int, bonus=float)
+# For each axis, its turn in the growth of a block; 3 is never.
+GROWTHS = np.array(
+    [g for g in product(range(4), repeat=3) if {*g, 3} == {*range(3 - g.count(3)), 3}]
+)
 # The next space is the one with the least weighted distance from the walls that packing starts at.
 # `start` is -1 for the low wall, 1 for the high one and 0 for both. A fit is snug if it leaves less
 # than `snug` times its own size. A gap that nothing is small enough for costs `sliver` points.
 POLICY = record(weights=3, start=3, per_module=float, snug=float, sliver=float, flush=float)
 # The corner being filled. `sign` points into the space. A block is flush with a neighbour on the
 # corner's side if it is `ledge_mm` long, and with one on the far side if it is `far_ledge_mm` long.
-CORNER = record(sign=3, at_mm=3, ledge_mm=3, far_ledge_mm=3, least_size_mm=3)
+CORNER = record(sign=3, at_mm=3, ledge_mm=3, far_ledge_mm=3)
 BLOCK = record(option=int, position_mm=3, counts=3, score=float)
 
 
@@ -105,41 +107,41 @@ def _fit(
     for k in range(3):
         if 2 * shape.half_mm[k] > space.high_mm[k] - space.low_mm[k] + TOUCH_MM:
             return False
-    for turn in range(3):
-        block.counts[turn] = 1.0
     for k in range(3):
         low = max(space.low_mm[k] + shape.half_mm[k], shape.low_mm[k])
         high = min(space.high_mm[k] - shape.half_mm[k], shape.high_mm[k])
         if low > high + TOUCH_MM:
             return False
         block.position_mm[k] = low if corner.sign[k] > 0 else high
-        if most > 1:
-            block.counts[k] = 1 + int((high - low + TOUCH_MM) / (2 * shape.half_mm[k]))
-    if most > 1:
-        growth = GROWTHS[entry.growth]
+        block.counts[k] = 1.0
+        if most > 1 and GROWTHS[entry.growth, k] < 3:
+            block.counts[k] += int((high - low + TOUCH_MM) / (2 * shape.half_mm[k]))
+    for turn in range(3 if most > 1 else 0):
         for k in range(3):
-            if k != growth[0] and k != growth[1] and k != growth[2]:
-                block.counts[k] = 1.0
-        for k in growth:
-            if k < 3:
+            if GROWTHS[entry.growth, k] == turn:
                 block.counts[k] = min(block.counts[k], most)
                 most //= int(block.counts[k])
     return True
 
 
 @inline
-def _score(shape: Record, space: Record, corner: Record, block: Record, policy: Record) -> float:
+def _score(packing: Packing, shape: Record, space: Record, policy: Record) -> float:
+    """Of the block being tried: 2 for each axis that it fills or is held on, and less if flush."""
+    corner, bay, block = packing.corner[0], packing.bays[space.module], packing.tried[0]
     score, spans, far_flush = 0.0, False, False
     for k in range(3):
         size = 2 * shape.half_mm[k] * block.counts[k]
-        gap, snug = space.high_mm[k] - space.low_mm[k] - size, policy.snug * size + 1e-6
+        gap, snug = (
+            space.high_mm[k] - space.low_mm[k] - size,
+            max(policy.snug * size, bay.grain_mm[k] - 1e-6, 1e-6),
+        )
         if shape.low_mm[k] == shape.high_mm[k]:
             score += 2
         elif gap < snug:
             score, spans = score + 2, True
         else:
             score += policy.flush * (abs(size - corner.ledge_mm[k]) < 1e-6)
-            score -= policy.sliver * (gap < corner.least_size_mm[k] - 1e-6)
+            score -= policy.sliver * (gap < bay.least_size_mm[k] - 1e-6)
             far_flush = far_flush or abs(size - corner.far_ledge_mm[k]) < 1e-6
     return score + policy.flush * (spans and far_flush)
 
@@ -181,13 +183,15 @@ def _choose(
         packing.seen[entry.kind] = step
         first = task.first_option[entry.component, space.module]
         count = task.first_option[entry.component, space.module + 1] - first
-        for turn in range(count):
-            shape = task.shapes[first + turn]
+        option = entry.first_try % max(count, 1)
+        for _ in range(count):
+            option = option + 1 if option + 1 < count else 0
+            shape = task.shapes[first + option]
             if not _fit(shape, space, corner, entry, packing.left[entry.kind], block):
                 continue
-            block.option, block.score = first + turn, _score(shape, space, corner, block, policy)
-            block.score += 0.01 * ((entry.first_try >> turn % 16) & 1) * (best in (-1, rank))
-            ahead = best < 0 or block.score > packing.tried[1].score + 0.02 * (best != rank)
+            block.option = first + option
+            block.score = entry.bonus + _score(packing, shape, space, policy)
+            ahead = best < 0 or block.score > packing.tried[1].score
             if ahead and _keeps_rules(task, packing, entry.component, block):
                 packing.tried[1], best = block, rank
     return best
@@ -245,22 +249,14 @@ def pack(task: Task, packing: Packing, order: Table, policy: Record) -> tuple[in
         if place.option != UNPLACED:
             shape = task.shapes[place.option]
             packing.used_mm[shape.module] += shape.used_mm
-    step = 0
+    step, options_each = 0, len(task.shapes) / (len(packing.places) * len(packing.bays))
     while waiting and count:
         index = _next_space(packing, count, policy)
         space = packing.spaces[index]
         _survey(packing, space, blocks, policy)
-        for k in range(3):
-            packing.corner[0].least_size_mm[k] = packing.bays[space.module].least_size_mm[k]
         rank = _choose(task, packing, space, waiting, step, policy)
         step += 1
-        work += (
-            10
-            + waiting * len(task.shapes) // (2 * task.first_option.size)
-            + waiting
-            + blocks // 2
-            + 2 * count
-        )
+        work += 15 + count + blocks // 4 + int(waiting * (0.3 + 0.3 * options_each))
         if rank < 0:
             count -= 1
             packing.spaces[index] = packing.spaces[count]

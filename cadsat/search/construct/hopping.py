@@ -21,12 +21,15 @@ from cadsat.search.kernel.jit import (
     uniform,
 )
 
-HEAT = 0.03  # a hop that raises the energy by about this share is still taken
 
 
 class Hopper:
-    def __init__(self, task: Task, places: Table) -> None:
-        """Components that `places` leaves out start in the largest vacancies."""
+    def __init__(self, task: Task, places: Table, heat: float) -> None:
+        """Components that `places` leaves out start in the largest vacancies.
+
+        A hop that raises the energy by about the share `heat` is still taken.
+        """
+        self.heat = heat
         self.task, self.descent = task, new_descent(task)
         self.by_size = np.argsort(-task.volumes_mm3, kind="stable")
         self.places, self.best, self.energy_mm2 = places.copy(), places.copy(), math.inf
@@ -44,6 +47,7 @@ class Hopper:
             self.places,
             self.best,
             self.energy_mm2,
+            self.heat,
             work,
             rng,
         )
@@ -188,6 +192,7 @@ def _hop(
     places: Table,
     best: Table,
     least: float,
+    heat: float,
     work: int,
     rng: Random,
 ) -> tuple[float, int]:
@@ -209,7 +214,7 @@ def _hop(
             for k in range(3):
                 index = 3 * component + k
                 at[index] = min(max(at[index], shape.low_mm[k]), shape.high_mm[k])
-        wanted = current * (1 + HEAT * exponential(rng))
+        wanted = current * (1 + heat * exponential(rng))
         energy, spent = descend(task, descent, wanted)
         done += spent
         if energy <= wanted:

@@ -13,7 +13,8 @@ from cadsat.search.construct.spaces import BAY, BOX, cut
 from cadsat.search.construct.task import PLACE, UNPLACED, Task
 from cadsat.search.kernel.jit import Random, Table, below, exponential, inline, kernel, uniform
 
-TRIES = 1 << 16  # the values of `first_try`, of which each bit favours one option
+HEAT = 0.15  # an order that leaves out about this share more is still taken
+TRIES = 720  # values of `first_try`, which counts round the options
 GROWTH_COUNT = len(GROWTHS)
 ENDLESS_MM = 1e5  # a zone longer than this is a field of view, which concerns one component
 
@@ -45,7 +46,7 @@ class Packer:
         order["first_try"] = random.integers(TRIES, size=len(order))
         order["growth"] = random.integers(GROWTH_COUNT)
         policy = np.zeros(1, POLICY)
-        layered = random.random() < 0.7
+        layered = random.random() < 0.55
         weights = random.permutation([1, 1e-3, 1e-6]) if layered else np.ones(3)
         free = (task.shapes["high_mm"] > task.shapes["low_mm"]).any(axis=0)
         policy["weights"] = weights
@@ -54,8 +55,8 @@ class Packer:
             policy["start"][0, (weights * free).argmax()] = random.choice([-1, 1])
         policy["per_module"] = random.choice([-1e4, 0, 1e4])
         policy["snug"] = random.choice([0, 0.1 * random.random() ** 2])
-        policy["sliver"] = random.choice([0, 1.5, 3])
-        policy["flush"] = random.choice([0, 1, 1, 1])
+        policy["sliver"] = random.choice([0, 0, 1.5, 3])
+        policy["flush"] = random.choice([0, 1, 1])
         return Candidate(order, policy, self.packing.places.copy())
 
     def improve(self, candidate: Candidate, work: int, rng: Random) -> int:
@@ -89,7 +90,15 @@ def _bays(task: Task) -> Table:
         shapes = task.shapes[task.shapes["module"] == module]
         low, high, half = shapes["low_mm"], shapes["high_mm"], shapes["half_mm"]
         least = (low - half).min(0), 2 * half.min(0), (low + half).min(0)
-        bays[module] = least[0], (high + half).max(0), least[1], (high - half).max(0), least[2]
+        grain = np.gcd.reduce(np.round(2e6 * half).astype(np.int64)) / 1e6
+        bays[module] = (
+            least[0],
+            (high + half).max(0),
+            least[1],
+            (high - half).max(0),
+            least[2],
+            grain,
+        )
     return bays
 
 
@@ -144,7 +153,9 @@ def _change(order: Table, before: Table, rng: Random) -> None:
     """`order` is a copy of `before`."""
     one, other = int(uniform(rng) ** 1.5 * len(order)), below(rng, len(order))
     choice = uniform(rng)
-    if choice < 0.5:
+    if choice < 0.1:
+        order[one].bonus = 0.0 if order[one].bonus else 2.0 * below(rng, 4) - 3.0
+    elif choice < 0.55:
         order[one], order[other] = before[other], before[one]
     elif choice < 0.7:
         step = 1 if one < other else -1
@@ -191,6 +202,3 @@ def _improve(
             target[rank] = source[rank]
         _change(trial, order, rng)
     return least, done
-
-
-HEAT = 0.05

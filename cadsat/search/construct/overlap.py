@@ -28,7 +28,8 @@ VALID_MM2 = 1e-18  # an energy that is rounding
 SKIN = 0.3  # contacts are listed up to this many typical lengths apart
 MEMORY = 5  # steps that L-BFGS remembers
 MOST_STEPS = 2000
-POSITION, GRADIENT, LAST_POSITION, LAST_GRADIENT, DIRECTION, LISTED_AT, MOVES = range(7)
+PATIENCE = 4  # a descent ends if this many times its latest gain would not be enough
+POSITION, GRADIENT, LAST_GRADIENT, DIRECTION, LISTED_AT, MOVES = range(6)
 CHANGES = MOVES + MEMORY
 
 
@@ -228,47 +229,39 @@ def _energy(task: Task, descent: Descent, contacts: int) -> float:
 
 
 @inline
-def _dot(vectors: Array, one: int, other: int) -> float:
+def _dot(one: Array, other: Array) -> float:
     x = y = z = 0.0  # three sums, which the processor adds side by side
-    for index in range(0, vectors.shape[1], 3):
-        x += vectors[one, index] * vectors[other, index]
-        y += vectors[one, index + 1] * vectors[other, index + 1]
-        z += vectors[one, index + 2] * vectors[other, index + 2]
+    for index in range(0, len(one), 3):
+        x += one[index] * other[index]
+        y += one[index + 1] * other[index + 1]
+        z += one[index + 2] * other[index + 2]
     return x + y + z
 
 
 @inline
-def _combine(vectors: Array, target: int, one: int, factor: float, other: int) -> None:
-    into, first, second = vectors[target], vectors[one], vectors[other]
-    for index in range(len(into)):
-        into[index] = first[index] + factor * second[index]
-
-
-@inline
-def _add(vectors: Array, target: int, factor: float, other: int) -> None:
-    into, added = vectors[target], vectors[other]
-    for index in range(len(into)):
-        into[index] += factor * added[index]
+def _add(target: Array, kept: float, added: Array, factor: float) -> None:
+    for index in range(len(target)):
+        target[index] = kept * target[index] + factor * added[index]
 
 
 @inline
 def _aim(descent: Descent, remembered: int) -> None:
     """L-BFGS's two loops: set DIRECTION, which points uphill."""
     vectors, curvatures, shares = descent.vectors, descent.factors[0], descent.factors[1]
-    _combine(vectors, DIRECTION, GRADIENT, 0.0, GRADIENT)
-    oldest, scale = max(0, remembered - MEMORY), 0.2
+    direction, oldest, scale = vectors[DIRECTION], max(0, remembered - MEMORY), 0.2
+    _add(direction, 0.0, vectors[GRADIENT], 1.0)
     for step in range(remembered - 1, oldest - 1, -1):
         slot = step % MEMORY
-        shares[slot] = _dot(vectors, MOVES + slot, DIRECTION) / curvatures[slot]
-        _add(vectors, DIRECTION, -shares[slot], CHANGES + slot)
+        change = vectors[CHANGES + slot]
+        shares[slot] = _dot(vectors[MOVES + slot], direction) / curvatures[slot]
+        _add(direction, 1.0, change, -shares[slot])
         if step == remembered - 1:
-            scale = curvatures[slot] / _dot(vectors, CHANGES + slot, CHANGES + slot)
-    for index in range(vectors.shape[1]):
-        vectors[DIRECTION, index] *= scale
+            scale = curvatures[slot] / _dot(change, change)
+    _add(direction, 0.0, direction, scale)
     for step in range(oldest, remembered):
         slot = step % MEMORY
-        share = shares[slot] - _dot(vectors, CHANGES + slot, DIRECTION) / curvatures[slot]
-        _add(vectors, DIRECTION, share, MOVES + slot)
+        share = shares[slot] - _dot(vectors[CHANGES + slot], direction) / curvatures[slot]
+        _add(direction, 1.0, vectors[MOVES + slot], share)
 
 
 @kernel
@@ -277,50 +270,40 @@ def descend(task: Task, descent: Descent, wanted_mm2: float) -> tuple[float, int
 
     It gives up early where it is too slow to come under `wanted_mm2`.
     """
-    vectors, parts = descent.vectors, len(descent.options)
-    skin_mm = SKIN * task.balance[0].length_mm
-    contacts, work, remembered, accepted = -1, 0, 0, 0
+    vectors, skin_mm = descent.vectors, SKIN * task.balance[0].length_mm
+    at, gradient, direction = vectors[POSITION], vectors[GRADIENT], vectors[DIRECTION]
+    parts, contacts, work, remembered, steps = len(descent.options), -1, 0, 0, 0
     energy = earlier = math.inf
     length = slope = 0.0
-    for step in range(MOST_STEPS):
-        drift_mm = 0.0
-        for index in range(3 * parts):
-            drift_mm = max(drift_mm, abs(vectors[POSITION, index] - vectors[LISTED_AT, index]))
-        if contacts < 0 or 2 * drift_mm > skin_mm:
-            contacts = _list_contacts(task, descent, skin_mm)
-            work += parts * parts // 6 + 2 * contacts + len(task.zones) * parts // len(task.shapes)
+    while True:
+        for index in range(len(at)):
+            if contacts < 0 or 2 * abs(at[index] - vectors[LISTED_AT, index]) > skin_mm:
+                contacts = _list_contacts(task, descent, skin_mm)
+                work += parts * parts // 6 + len(task.zones) * parts // len(task.shapes)
         trial = _energy(task, descent, contacts)
         work += 5 + contacts + 6 * parts + len(task.links) // 2
-        if trial > energy - 1e-4 * length * slope:
-            length *= 0.3
-            if length < 1e-4 or step == MOST_STEPS - 1:
-                _combine(vectors, POSITION, LAST_POSITION, 0.0, DIRECTION)
-                break
-            _combine(vectors, POSITION, LAST_POSITION, -length, DIRECTION)
+        if not trial <= energy - 1e-4 * length * slope:  # too far: go back most of the way
+            back = length if length < 1e-3 else 0.7 * length
+            _add(at, 1.0, direction, back)
+            length -= back
+            if length == 0:
+                return energy, work
             continue
         energy = trial
-        if energy < VALID_MM2 or step >= MOST_STEPS - 20:
-            break
-        if step:
-            slot = remembered % MEMORY
-            _combine(vectors, MOVES + slot, POSITION, -1.0, LAST_POSITION)
-            _combine(vectors, CHANGES + slot, GRADIENT, -1.0, LAST_GRADIENT)
-            descent.factors[0, slot] = _dot(vectors, MOVES + slot, CHANGES + slot)
-            remembered = remembered + 1 if descent.factors[0, slot] > 1e-300 else 0
-        accepted += 1
-        if accepted % 8 == 0:
-            gain = earlier - energy
-            if gain < 0.004 * energy or gain * PATIENCE < energy - wanted_mm2:
-                break
+        move, change = vectors[MOVES + remembered % MEMORY], vectors[CHANGES + remembered % MEMORY]
+        _add(move, 0.0, direction, -length)
+        for index in range(len(at)):
+            change[index] = gradient[index] - vectors[LAST_GRADIENT, index]
+            vectors[LAST_GRADIENT, index] = gradient[index]
+        curvature = descent.factors[0, remembered % MEMORY] = _dot(move, change)
+        remembered = remembered + 1 if curvature > 1e-300 else 0
+        steps += 1
+        if steps % 8 == 0:
+            if earlier - energy < max(0.004 * energy, (energy - wanted_mm2) / PATIENCE):
+                return energy, work
             earlier = energy
         _aim(descent, remembered)
-        slope, length = _dot(vectors, GRADIENT, DIRECTION), 1.0
-        if slope <= 0:
-            break
-        _combine(vectors, LAST_POSITION, POSITION, 0.0, POSITION)
-        _combine(vectors, LAST_GRADIENT, GRADIENT, 0.0, GRADIENT)
-        _add(vectors, POSITION, -1.0, DIRECTION)
-    return energy, work
-
-
-PATIENCE = 4
+        slope, length = _dot(gradient, direction), 1.0
+        if energy < VALID_MM2 or steps == MOST_STEPS or not slope > 0:
+            return energy, work
+        _add(at, 1.0, direction, -1.0)

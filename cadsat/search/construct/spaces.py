@@ -7,7 +7,8 @@ from cadsat.search.kernel.term import record
 
 BOX = record(module=int, low_mm=3, high_mm=3)
 # One per module: the box that its components can reach, and what a space needs to be of use.
-BAY = record(low_mm=3, high_mm=3, least_size_mm=3, highest_low_mm=3, lowest_high_mm=3)
+# All sizes along an axis are multiples of `grain_mm`.
+BAY = record(low_mm=3, high_mm=3, least_size_mm=3, highest_low_mm=3, lowest_high_mm=3, grain_mm=3)
 TOUCH_MM = 1e-10  # an overlap this small is rounding
 
 
