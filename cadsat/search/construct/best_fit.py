@@ -13,11 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 from cadsat.model.space import Array
-from cadsat.search.compile.build import APART, TOGETHER, Indices
 from cadsat.search.construct.spaces import TOUCH_MM, cut
 from cadsat.search.construct.task import UNPLACED, Task
 from cadsat.search.kernel.gaps import zone_gap_mm
 from cadsat.search.kernel.jit import Record, Table, inline
+from cadsat.search.kernel.problem import APART, TOGETHER, Indices
 from cadsat.search.kernel.term import record
 
 # A component's place in the order: the option that it tries first, how its block grows, and points
@@ -256,7 +256,7 @@ def pack(task: Task, packing: Packing, order: Table, policy: Record) -> tuple[in
         _survey(packing, space, blocks, policy)
         rank = _choose(task, packing, space, waiting, step, policy)
         step += 1
-        work += 15 + count + blocks // 4 + int(waiting * (0.3 + 0.3 * options_each))
+        work += 25 + 2 * count + blocks // 2 + int(waiting * (0.4 + 0.4 * options_each))
         if rank < 0:
             count -= 1
             packing.spaces[index] = packing.spaces[count]

@@ -6,7 +6,6 @@ import math
 
 import numpy as np
 
-from cadsat.search.compile.build import Indices
 from cadsat.search.construct.overlap import POSITION, VALID_MM2, Descent, descend, new_descent
 from cadsat.search.construct.task import UNPLACED, Task
 from cadsat.search.kernel.jit import (
@@ -20,7 +19,7 @@ from cadsat.search.kernel.jit import (
     kernel,
     uniform,
 )
-
+from cadsat.search.kernel.problem import Indices
 
 
 class Hopper:
@@ -156,7 +155,7 @@ def _change(task: Task, descent: Descent, by_size: Indices, places: Table, rng: 
     one, other = by_size[rank], by_size[(rank + (step if uniform(rng) < 0.5 else -step)) % parts]
     linked = task.first_link[one + 1] > task.first_link[one]
     swaps = choice < 0.6 and (
-        not _alike(task, places[one], places[other]) or linked and choice < 0.1
+        not _alike(task, places[one], places[other]) or (linked and choice < 0.1)
     )
     turns = 0.6 <= choice < 0.7 and task.first_option[one, -1] - task.first_option[one, 0] > 1
     if swaps or turns:

@@ -10,7 +10,7 @@ import numpy as np
 from cadsat.model.space import Array
 from cadsat.search.construct.best_fit import BLOCK, CORNER, ENTRY, GROWTHS, POLICY, Packing, pack
 from cadsat.search.construct.spaces import BAY, BOX, cut
-from cadsat.search.construct.task import PLACE, UNPLACED, Task
+from cadsat.search.construct.task import Task, nothing_placed
 from cadsat.search.kernel.jit import Random, Table, below, exponential, inline, kernel, uniform
 
 HEAT = 0.15  # an order that leaves out about this share more is still taken
@@ -122,10 +122,7 @@ def _empty_packing(task: Task) -> Packing:
     spaces["low_mm"][:count], spaces["high_mm"][:count] = bays["low_mm"], bays["high_mm"]
     for box in np.array([(0, *corners) for corners in obstacles], BOX):
         count = cut(spaces, count, box, bays)
-    places = np.zeros(parts, PLACE)
-    places["option"] = UNPLACED
-    options = places["option"][task.immovable] = task.first_option[task.immovable, 0]
-    places["position_mm"][task.immovable] = task.shapes["low_mm"][options]
+    places = nothing_placed(task)
     return Packing(
         bays, spaces[:count].copy(), spaces, np.zeros(parts, BOX), places, np.zeros(len(bays)),
         np.zeros(parts, ENTRY), np.zeros(parts, np.int64), np.zeros(parts, np.int64),

@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cadsat.model.space import Array
-from cadsat.search.compile.build import APART, DISTANCE, TOGETHER, Indices
 from cadsat.search.construct.task import Task
 from cadsat.search.kernel.jit import Record, Table, inline, kernel
+from cadsat.search.kernel.problem import APART, DISTANCE, TOGETHER, Indices
 from cadsat.search.kernel.term import record
 
 # Two things near each other. `one` must leave a box with rounded edges about `other` plus
@@ -81,7 +81,7 @@ def _list_contacts(task: Task, descent: Descent, skin_mm: float) -> int:
             contact.round_axis, contact.radius_mm = rounder.round_axis, rounder.radius_mm
             if shape.round_axis == second.round_axis:
                 contact.radius_mm = shape.radius_mm + second.radius_mm
-            count += not (shape.immovable and second.immovable)
+            count += not (shape.vouched and second.vouched)
         for index in range(shape.first_zone, shape.end_zone):
             zone, contact = task.zones[index], descent.contacts[count]
             gap = -math.inf
