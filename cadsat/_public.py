@@ -12,6 +12,7 @@ from cadsat.api import (
     verify,
 )
 from cadsat.exporters.handover import Frame
+from cadsat.model.bus import Bus
 from cadsat.model.errors import (
     CadsatError,
     DisagreementError,
@@ -22,37 +23,53 @@ from cadsat.model.errors import (
 from cadsat.model.layout import Layout, Placement
 from cadsat.model.mass import MassProperties
 from cadsat.model.parts import Component, Fixed, Module, SpreadMass
-from cadsat.model.rules import Apart, Distance, KeepOut, Rules, Together
+from cadsat.model.rules import Apart, Distance, Goal, KeepOut, Rules, Together, Waiver
 from cadsat.model.satellite import Satellite
 from cadsat.model.verification import Verification
 from cadsat.pipeline import Result, optimize
 from cadsat.search.paper.settings import PaperSettings
+from cadsat.terms.attitude import Attitude
+from cadsat.terms.cables import Cable
+from cadsat.terms.heat import Thermal
+from cadsat.terms.order import Order
+from cadsat.terms.states import Moved, State
+from cadsat.terms.states.flight import in_state
 
 __all__ = [
     "Apart",
+    "Attitude",
+    "Bus",
+    "Cable",
     "CadsatError",
     "Component",
     "DisagreementError",
     "Distance",
     "Fixed",
     "Frame",
+    "Goal",
     "InputError",
     "InvalidLayoutError",
     "KeepOut",
     "Layout",
     "MassProperties",
     "Module",
+    "Moved",
     "NoLayoutError",
+    "Order",
     "PaperSettings",
     "Placement",
     "Result",
     "Rules",
     "Satellite",
     "SpreadMass",
+    "State",
+    "Thermal",
     "Together",
     "Verification",
+    "Waiver",
     "compare",
     "export",
+    "in_state",
     "load",
     "load_front",
     "load_layout",

@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from cadsat.exporters import DEFAULT_FORMATS, write_formats
-from cadsat.exporters.handover import Frame, Handover
+from cadsat import delivery
+from cadsat.exporters import DEFAULT_FORMATS
+from cadsat.exporters.handover import Frame
 from cadsat.files.layout import read_front, read_layout, write_layout
 from cadsat.files.project import read_project
 from cadsat.model.errors import InputError
 from cadsat.model.layout import Layout
 from cadsat.model.satellite import Satellite
 from cadsat.model.verification import Verification
-from cadsat.validation import validate
+from cadsat.validation import prepared
 
 if TYPE_CHECKING:
     from cadsat.verifier.comparison import Comparison
@@ -45,8 +47,7 @@ def verify(satellite: Satellite, layout: Layout) -> Verification:
     """Check every rule on the solids, and measure the layout."""
     from cadsat import verifier
 
-    validate(satellite)
-    return verifier.verify(satellite, layout)
+    return verifier.verify(prepared(satellite), layout)
 
 
 def export(
@@ -56,10 +57,14 @@ def export(
     *,
     formats: Iterable[str] = DEFAULT_FORMATS,
     frame: Frame | None = None,
+    state: str | None = None,
 ) -> tuple[Path, ...]:
     """Write the formats and return the files. Raises `InvalidLayoutError` for a broken rule."""
-    handover = Handover(satellite, layout, verify(satellite, layout), frame or Frame())
-    return write_formats(handover, Path(folder), formats)
+    satellite = _in_state(satellite, state)
+    chosen = layout, verify(satellite, layout)
+    return delivery.export(
+        satellite, chosen, Path(folder), formats=formats, frame=frame, warn=_warn
+    )
 
 
 def render(
@@ -69,28 +74,30 @@ def render(
     *,
     explode: bool = False,
     show: bool = False,
+    color: str | None = None,
+    state: str | None = None,
 ) -> None:
     """Write a picture, open a window, or both. A layout that breaks a rule is drawn as such."""
-    from cadsat.view import preview
-
     if path is None and not show:
         raise InputError("There is nothing to do. Give a path for the picture, or show=True.")
-    file = None if path is None else Path(path)
-    verification = verify(satellite, layout)
-    for message in preview.render(
-        satellite, layout, verification, file, explode=explode, show=show
-    ):
-        warnings.warn(message, stacklevel=2)
+    satellite, file = _in_state(satellite, state), None if path is None else Path(path)
+    chosen = layout, verify(satellite, layout)
+    delivery.render(satellite, chosen, file, explode=explode, show=show, color=color, warn=_warn)
 
 
 def report(
-    satellite: Satellite, layout: Layout, path: str | Path, *, front: Iterable[Layout] = ()
+    satellite: Satellite,
+    layout: Layout,
+    path: str | Path,
+    *,
+    front: Iterable[Layout] = (),
+    start: Layout | None = None,
+    state: str | None = None,
 ) -> None:
     """Write one offline page. A layout that breaks a rule is marked as such."""
-    from cadsat.view.report import write_report
-
+    satellite = _in_state(replace(satellite, start=start or satellite.start), state)
     verified = [(each, verify(satellite, each)) for each in (layout, *front)]
-    write_report(satellite, verified, Path(path))
+    delivery.report(satellite, verified, Path(path), warn=_warn)
 
 
 def compare(satellite: Satellite, before: Layout, after: Layout) -> Comparison:
@@ -98,3 +105,11 @@ def compare(satellite: Satellite, before: Layout, after: Layout) -> Comparison:
     from cadsat.verifier import comparison
 
     return comparison.compare(before, after, (verify(satellite, before), verify(satellite, after)))
+
+
+def _in_state(satellite: Satellite, state: str | None) -> Satellite:
+    return prepared(replace(satellite, state=state or satellite.state))
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, stacklevel=4)

@@ -10,7 +10,17 @@ from cadsat.terms import hooks
 
 def validate(satellite: Satellite) -> None:
     """Raise InputError with everything that is wrong with the satellite."""
-    refuse(satellite_problems(satellite) if satellite.components else [NOTHING_TO_PLACE])
+    is_empty = not (satellite.components or satellite.fixed)
+    refuse([NOTHING_TO_PLACE] if is_empty else satellite_problems(satellite))
+
+
+def prepared(satellite: Satellite) -> Satellite:
+    """Validated, and with what its mounts settle by themselves, as if it had come from a file."""
+    validate(satellite)
+    for mount in dict.fromkeys(module.mount for module in satellite.modules):
+        if settle := hook(mount, "keys", "settle"):
+            satellite = settle(satellite)
+    return satellite
 
 
 def satellite_problems(satellite: Satellite) -> list[str]:

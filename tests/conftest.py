@@ -13,7 +13,7 @@ settings.load_profile("seeded")
 @pytest.fixture
 def brief(monkeypatch):
     """A search of about half a second that, unlike one under a time limit, is always the same."""
-    monkeypatch.setattr("cadsat.search.anneal.effort.MOST_WORK", 1e6)
+    monkeypatch.setattr("cadsat.search.anneal.parameters.MOST_WORK", 1e6)
 
 
 @pytest.fixture(scope="session")

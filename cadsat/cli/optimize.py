@@ -20,4 +20,4 @@ def command(project: Path, folder: Path, **options: Any) -> None:
     Ctrl-C ends the search and keeps the best valid layout so far.
     """
     result = searching.search(project, folder, options)
-    searching.print_outcome(result, result.save(folder), folder)
+    searching.print_outcome(result, result.save(folder, warn=common.warn), folder)

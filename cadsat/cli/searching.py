@@ -15,6 +15,7 @@ from cadsat.cli import common
 from cadsat.cli.summary import print_summary, shown
 from cadsat.model.errors import InputError, NoLayoutError
 from cadsat.search.paper.settings import PaperSettings
+from cadsat.terms import objectives
 
 if TYPE_CHECKING:
     from cadsat.model.layout import Layout
@@ -30,19 +31,19 @@ _OPTIONS = (
         help="Search everything together, or as the paper does: tabu search, then MODE.",
     ),
     click.option(
-        "--minimize", type=click.Choice(["moi", "poi", "mass-difference", "com-offset"]),
-        help="One objective. Without it: a front, and a compromise from it.",
+        "--minimize", type=click.Choice([each.name for each in objectives().values()]),
+        multiple=True, help="The objective. Repeat it for a front, and a compromise from that.  "
+        "[default: the project's, or a front of mass-difference, moi, poi and com-offset]",
     ),
-    click.option("--max-moi", "max_moi_kg_m2", type=float, metavar="KG_M2", help="Most MOI."),
-    click.option("--max-poi", "max_poi_kg_m2", type=float, metavar="KG_M2", help="Most POI."),
-    click.option(
-        "--max-mass-difference", "max_mass_difference_kg", type=float, metavar="KG",
-        help="Most mass difference.",
+    *(
+        click.option(
+            f"--max-{each.name}", f"max_{key}", type=float,
+            metavar=each.unit.upper().replace(" ", "_").replace("²", "2"),
+            help=f"Limit on {each.label if each.label.isupper() else each.label.lower()}.",
+        )
+        for key, each in objectives().items()
     ),
-    click.option(
-        "--max-com-offset", "max_com_offset_mm", type=float, metavar="MM",
-        help="Most distance of the centre of mass from its target.",
-    ),
+    click.option("--state", metavar="NAME", help="Take MOI, POI and the offset in this state."),
     click.option("--start", type=common.PATH, metavar="LAYOUT", help="Begin from this layout."),
     click.option(
         "--seed", type=int, default=0, metavar="N", show_default=True,
@@ -85,6 +86,8 @@ def search(project: Path, folder: Path, options: dict[str, Any]) -> Result:
     except NoLayoutError as error:
         if error.nearest_miss:
             error.args = (f"{error}\n{_save_miss(satellite, error.nearest_miss, folder)}",)
+        if (folder / "layout.json").exists():
+            error.args = (f"{error}\nThe other files in {folder} are from an earlier run.",)
         raise
     if result.interrupted:
         common.warn("Interrupted: this is the best valid layout so far.")
@@ -92,19 +95,34 @@ def search(project: Path, folder: Path, options: dict[str, Any]) -> Result:
 
 
 def print_outcome(result: Result, files: Iterable[Path], folder: Path) -> None:
-    from cadsat.model.layout import OBJECTIVE_LABELS
-
     (folder / NEAREST_MISS).unlink(missing_ok=True)
     print_summary(result.verification)
     layout = result.layout
     if layout.bound and layout.objectives:
-        label, unit = OBJECTIVE_LABELS[layout.bound.objective]
+        label, unit = (objective := objectives()[layout.bound.objective]).label, objective.unit
         gap = 1 - layout.bound.lower / (layout.objectives[layout.bound.objective] or 1)
         lower = f"lower bound {shown(layout.bound.lower, unit)} {unit}, gap {100 * gap:.2f} %"
         click.echo(f"{label}: {'proved least' if layout.bound.proven else lower}.")
     elif layout.search and not layout.search.minimize and len(result.front) > 1:
         click.echo(f"This is the compromise among {len(result.front)} verified layouts.")
+        for line in _trades(result):
+            click.echo(line)
     common.print_written(folder, files)
+
+
+def _trades(result: Result) -> Iterator[str]:
+    """What the compromise gives up in each objective, against the best of its front."""
+    from cadsat.model.layout import OBJECTIVE_KEYS
+
+    layout, front = result.layout, [each.objectives for each in result.front if each.objectives]
+    assert layout.objectives and layout.search
+    for key in layout.search.front or OBJECTIVE_KEYS:
+        objective, best = objectives()[key], min(each[key] for each in front)
+        own, least = (shown(value, objective.unit) for value in (layout.objectives[key], best))
+        if own != least:
+            loss = layout.objectives[key] / best - 1 if best > 0 and not objective.signed else 1
+            share = f" ({100 * loss:.1f} % more)" if loss < 1 else ""
+            yield f"  Traded away: {objective.label} {own} {objective.unit}{share}; best {least}."
 
 
 def _read_start(satellite: Satellite, path: Path) -> Layout:

@@ -77,6 +77,8 @@ def layout_document(layout: Layout) -> dict[str, Any]:
     if search := layout.search:
         history = [asdict(trace) for trace in search.history]
         document["search"] = {**asdict(search), "limits": dict(search.limits), "history": history}
+        if not search.front:
+            del document["search"]["front"]
     return document
 
 
@@ -150,13 +152,14 @@ def _bound(entry: Section) -> Bound:
 
 
 def _search(entry: Section) -> SearchRecord:
-    entry.allow("version", "method", "seed", "minimize", "limits", "history")
+    entry.allow("version", "method", "seed", "minimize", "front", "limits", "history")
     limits = entry.section("limits", "limits").allow(*objectives())
     return SearchRecord(
         version=entry.text("version"),
         method=entry.text("method"),
         seed=entry.integer("seed"),
         minimize=entry.choice("minimize", objectives()) if "minimize" in entry else None,
+        front=entry.texts("front", []),
         limits=tuple((key, limits.number(key)) for key in limits.values),
         history=tuple(map(_trace, entry.sections("history", "history"))),
     )

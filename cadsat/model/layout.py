@@ -4,20 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
-from typing import Literal, get_args
 
 from cadsat.model.space import ZERO, Vec3
 
-ObjectiveKey = Literal["mass_difference_kg", "moi_kg_m2", "poi_kg_m2", "com_offset_mm"]
-OBJECTIVE_KEYS: tuple[ObjectiveKey, ...] = get_args(ObjectiveKey)
-
-# (what people call it, its unit)
-OBJECTIVE_LABELS: dict[ObjectiveKey, tuple[str, str]] = {
-    "mass_difference_kg": ("Mass difference", "kg"),
-    "moi_kg_m2": ("MOI", "kg m²"),
-    "poi_kg_m2": ("POI", "kg m²"),
-    "com_offset_mm": ("Centre-of-mass offset", "mm"),
-}
+# Those that every satellite has. The terms declare them all, with their labels and units.
+OBJECTIVE_KEYS = ("mass_difference_kg", "moi_kg_m2", "poi_kg_m2", "com_offset_mm")
 
 
 @dataclass(frozen=True)
@@ -84,6 +75,7 @@ class SearchRecord:
     method: str
     seed: int
     minimize: str | None = None
+    front: tuple[str, ...] = ()  # the objectives that its front spans, if they were named
     limits: tuple[tuple[str, float], ...] = ()
     history: tuple[Trace, ...] = ()
 

@@ -17,3 +17,5 @@ ROUNDING_MM = 1e-6
 
 # Between closed forms and the verifier's meshes, as a share of the figure's scale.
 AGREEMENT = 5e-4
+# Between a term's tables in the search and its check, as a share of one component's doing.
+TERM_AGREEMENT = 0.01

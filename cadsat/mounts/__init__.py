@@ -48,9 +48,12 @@ def hook(mount: str, side: str, function: str) -> Any:
 
 def hardware_of(satellite: Satellite, layout: Layout) -> tuple[Hardware, ...]:
     """All that cadsat adds to a layout. It follows from the placements, so no file lists it."""
-    return tuple(
+    inside = (
         piece
         for module in satellite.modules
         if (hardware := hook(module.mount, "hardware", "hardware"))
         for piece in hardware(satellite, module, layout)
     )
+    if not any(component.mount == "outside" for component in satellite.components):
+        return tuple(inside)
+    return (*inside, *hook("outside", "hardware", "hardware")(satellite, layout))

@@ -14,9 +14,8 @@ from cadsat.model.space import Array
 from cadsat.proofs.assignment import AssignmentModel
 from cadsat.proofs.domains import Domains
 from cadsat.search.clock import Clock
-from cadsat.search.compile.build import Indices
-from cadsat.search.goal import NEGLIGIBLE
-from cadsat.search.kernel.state import MASS_DIFFERENCE
+from cadsat.search.kernel.problem import MASS_DIFFERENCE, Indices
+from cadsat.search.subproblem import NEGLIGIBLE
 
 MOST_STEPS = 5e8  # in modules² times the largest load, so that squares add up within 64 bits
 

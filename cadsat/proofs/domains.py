@@ -1,19 +1,75 @@
-"""The most that each component can do in each module, for proofs that must cover every layout."""
+"""Each component's domain: all that it can do in each module, in any layout that is valid."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
+from cadsat.model.parts import Component, Module
 from cadsat.model.satellite import Satellite
-from cadsat.model.space import Array
-from cadsat.search.compile.build import NO_AXIS, build_problem
-from cadsat.search.compile.options import leaves_axis
+from cadsat.model.space import QUARTER_TURNS_DEG, Array, Vec3, rotation_matrix, vec3
+from cadsat.model.tolerances import LENGTH_MM, MODEL_MM
+from cadsat.mounts.seat import Seat, pin_of, seats_in_cavity
+from cadsat.mounts.stack.seats import leaves_axis
+from cadsat.search.compile.build import build_relaxation
+from cadsat.search.compile.options import mounts_seats
 
-PROOF_SLACK_MM = 2e-3  # a proof needs a breach that the verifier would not forgive
+# A proof needs a breach that the verifier would not forgive, at either end of a length.
+PROOF_SLACK_MM = 2 * LENGTH_MM
+
+
+def weighs_as_modelled(satellite: Satellite) -> bool:
+    """Whether the components and the structure are all the mass there is, in every layout."""
+    return not (
+        satellite.rules.mounted
+        or satellite.state
+        or any(module.mount == "boards" for module in satellite.modules)
+        or any(component.mount for component in satellite.components)
+        or any(cable.mass_kg_per_m for cable in satellite.cables)
+    )
+
+
+def every_seat(satellite: Satellite, module: Module, component: Component) -> Iterator[Seat]:
+    """Seats that cover whatever the verifier passes, which is more than the search tries."""
+    bare = replace(component, keep_out_mm=())
+    if component.mount == "outside":
+        reach_mm = np.add(satellite.envelope.size_mm, 4 * max(component.size_mm))
+        yield Seat(
+            (0, 0, 0),
+            vec3(module.center_mm - reach_mm),
+            vec3(module.center_mm + reach_mm),
+            avoids_fixed=True,
+        )
+        return
+    # The cavity is as much larger as the verifier forgives.
+    module = replace(module, size_mm=vec3(np.add(module.size_mm, 2 * LENGTH_MM)))
+    pin = pin_of(satellite.pinned, component)
+    if pin:
+        seats = [Seat(pin.rotation_deg, pin.position_mm, pin.position_mm)]
+    elif satellite.rules.mounted or module.mount == "boards":
+        seats = [*seats_in_cavity(replace(bare, face=None), module, QUARTER_TURNS_DEG, None)]
+    else:
+        seats = [*mounts_seats(satellite, module, bare)]
+        may_turn_over = component.rotate != "none" and (component.axis or module.mount != "free")
+        if may_turn_over and not component.face:
+            seats += [replace(seat, rotation_deg=_turned_over(seat.rotation_deg)) for seat in seats]
+    for seat in seats:
+        low_mm, high_mm = (
+            np.subtract(seat.low_mm, PROOF_SLACK_MM),
+            np.add(seat.high_mm, PROOF_SLACK_MM),
+        )
+        yield replace(seat, low_mm=vec3(low_mm), high_mm=vec3(high_mm))
+
+
+@cache
+def _turned_over(rotation_deg: Vec3) -> Vec3:
+    over = rotation_matrix(rotation_deg) @ rotation_matrix((180, 0, 0))
+    return next(turn for turn in QUARTER_TURNS_DEG if np.allclose(rotation_matrix(turn), over))
 
 
 class Capacity(NamedTuple):
@@ -30,7 +86,7 @@ class Domains:
 
     def __init__(self, satellite: Satellite) -> None:
         self.satellite = satellite
-        self.problem = build_problem(satellite, for_proof=True)
+        self.problem = build_relaxation(satellite, every_seat)
         self.index = {name: number for number, name in enumerate(satellite.component_named)}
         self.possible = self.problem.possible
         options = self.problem.options
@@ -38,9 +94,12 @@ class Domains:
             self._least(options["low_mm"]),
             -self._least(-options["high_mm"]),
         )
+        options["half_mm"] -= LENGTH_MM / 2  # two may overlap by what the verifier forgives
         self.half_mm = self._least(options["half_mm"])
-        # A CAD model may be hollow, and let another part into its envelope.
-        self.solid = np.array([not component.model for component in satellite.components])
+        # A CAD model may be hollow, and a board is cut away around its rods, so other things may
+        # be in their envelopes. A part outside is not in the cavity at all.
+        self.solid = np.array([not (each.model or each.mount) for each in satellite.components])
+        self.inside = np.array([each.mount != "outside" for each in satellite.components])
         self.in_line = self.solid[:, None] & [
             [
                 module.mount == "stack" and not leaves_axis(part, module)
@@ -58,11 +117,12 @@ class Domains:
     def capacities(self) -> Iterator[Capacity]:
         modules, clearance = self.problem.modules, self.satellite.rules.clearance_mm
         along = np.arange(len(modules)), modules["axis"]
-        heights = 2 * self.half_mm[:, *along]
-        yield Capacity("occupancy", "mm", heights, modules["room_mm"])
+        heights = 2 * self.half_mm[:, *along] * self.inside[:, None]
+        plain = np.where(modules["on_rods"], np.inf, modules["room_mm"])  # boards may nest
+        yield Capacity("occupancy", "mm", heights, plain)
         sizes = modules["high_mm"] - modules["low_mm"]
         if clearance:
-            lengths = np.where(modules["axis"] == NO_AXIS, np.inf, sizes[along] + clearance)
+            lengths = np.where(np.isinf(plain), np.inf, sizes[along] + clearance)
             yield Capacity(
                 "length with clearance", "mm", (heights + clearance) * self.in_line, lengths
             )
@@ -70,7 +130,12 @@ class Domains:
             math.prod(part.size_mm) * (math.pi / 4 if part.shape == "cylinder" else 1) / 1000
             for part in self.satellite.components
         ]
-        yield Capacity("volume", "cm³", volumes[:, None] * self.possible, sizes.prod(axis=1) / 1000)
+        yield Capacity(
+            "volume",
+            "cm³",
+            volumes[:, None] * self.possible,
+            (sizes + PROOF_SLACK_MM * len(volumes)).prod(axis=1) / 1000,
+        )
 
     def distance_range_mm(self, one: int, other: int) -> tuple[Array, Array]:
         """The least and the most distance between two centres, [module of one, module of other]."""
@@ -112,7 +177,13 @@ class Domains:
         options, starts = problem.options, problem.first_option[:, 0]
         low = np.minimum.reduceat(options["low_mm"] + options["center_of_mass_mm"], starts)
         high = np.maximum.reduceat(options["high_mm"] + options["center_of_mass_mm"], starts)
-        least, most = (whole["first_kg_mm"] + problem.parts["mass_kg"] @ [low, high]) / whole[
+        least, most = (whole["still"][1:4] + problem.parts["mass_kg"] @ [low, high]) / whole[
             "mass_kg"
         ]
-        return least, most
+        return least - self.weighing_slack_mm, most + self.weighing_slack_mm
+
+    @property
+    def weighing_slack_mm(self) -> float:
+        """How far from the closed form the verifier may put the centre of mass, and forgive it."""
+        items = (*self.satellite.components, *self.satellite.fixed)
+        return PROOF_SLACK_MM + 2 * MODEL_MM * any(item.model for item in items)

@@ -7,17 +7,19 @@ from collections.abc import Iterator
 import numpy as np
 
 from cadsat.model.errors import NoLayoutError
-from cadsat.model.layout import OBJECTIVE_KEYS, OBJECTIVE_LABELS
 from cadsat.model.satellite import Satellite
-from cadsat.proofs.domains import PROOF_SLACK_MM, Capacity, Domains
+from cadsat.model.tolerances import MASS_KG
+from cadsat.proofs.domains import PROOF_SLACK_MM, Capacity, Domains, weighs_as_modelled
 from cadsat.proofs.moi_bound import has_moi_bound, least_moi
 from cadsat.search.clock import Clock
-from cadsat.search.compile.build import Problem
+from cadsat.search.compile.build import with_boards_moved
 from cadsat.search.compile.convert import moments_kg_m2, to_layout
-from cadsat.search.compile.options import mount_options
+from cadsat.search.compile.options import options_of
 from cadsat.search.compile.zones import Obstacles
-from cadsat.search.goal import Goal
-from cadsat.search.kernel.state import COM_OFFSET, MASS_DIFFERENCE, MOI, Solution
+from cadsat.search.kernel.problem import COM_OFFSET, MASS_DIFFERENCE, MOI, Problem
+from cadsat.search.kernel.state import Solution
+from cadsat.search.subproblem import Subproblem
+from cadsat.terms import objectives
 
 PROOF_EFFORT = 3.0  # in CP-SAT's own seconds
 MOI_EFFORT = 1e9  # in cells of the relaxation
@@ -31,12 +33,12 @@ def _impossible(reasons: list[str]) -> NoLayoutError:
 
 def check_searchable(satellite: Satellite, problem: Problem) -> None:
     """Raise `NoLayoutError` where there is nothing to search."""
-    most_kg = satellite.rules.max_mass_kg
-    if most_kg is not None and satellite.mass_kg > most_kg + 1e-6:
-        over = f"{satellite.mass_kg - most_kg:.4g} kg over max_mass_kg = {most_kg:g}"
-        raise _impossible([f"The satellite weighs {satellite.mass_kg:.4g} kg, {over}."])
+    mass_kg, most_kg = with_boards_moved(satellite).mass_kg, satellite.rules.max_mass_kg
+    if most_kg is not None and mass_kg > most_kg + MASS_KG:
+        over = f"{mass_kg - most_kg:.4g} kg over max_mass_kg = {most_kg:g}"
+        raise _impossible([f"The satellite weighs {mass_kg:.4g} kg, {over}."])
     if shut_out := np.flatnonzero(~problem.possible.any(axis=1)).tolist():
-        options, obstacles = mount_options(satellite), Obstacles(satellite)
+        options, obstacles = options_of(satellite), Obstacles(satellite)
         reasons = [
             f'"{part.name}" fits nowhere: wherever it could go, '
             + ("it or its field of view meets " if part.fov_deg else "it meets ")
@@ -51,16 +53,16 @@ def check_searchable(satellite: Satellite, problem: Problem) -> None:
         raise NoLayoutError("\n  - ".join(["No valid layout was found:", *reasons, caveat]))
 
 
-def check_possible(satellite: Satellite, goal: Goal, clock: Clock) -> None:
+def check_possible(satellite: Satellite, asked: Subproblem, clock: Clock) -> None:
     """Raise `NoLayoutError` if a proof is quick to find, and so spare the user the search."""
-    if proofs := prove_impossible(Domains(satellite), goal, PROOF_EFFORT / 10, clock):
+    if proofs := prove_impossible(Domains(satellite), asked, PROOF_EFFORT / 10, clock):
         raise _impossible(proofs)
 
 
 def explain(
     satellite: Satellite,
     problem: Problem,
-    goal: Goal,
+    asked: Subproblem,
     miss: Solution | None,
     clock: Clock,
     advice: str,
@@ -68,33 +70,37 @@ def explain(
     """The error for a search that ended empty-handed, after a last try at a proof."""
     domains, overtime = Domains(satellite), clock.overtime(OVERTIME_S)
     with clock.heeding_interrupts():
-        if proofs := prove_impossible(domains, goal, PROOF_EFFORT, overtime):
+        if proofs := prove_impossible(domains, asked, PROOF_EFFORT, overtime):
             return _impossible(proofs)
-        if miss and miss.measures[MOI] > goal.most[MOI] and has_moi_bound(problem):
-            lower = least_moi(domains, goal, moments_kg_m2(problem, miss), MOI_EFFORT, overtime)
-            if lower > goal.most[MOI]:
+        if miss and miss.measures[MOI] > asked.most[MOI] and has_moi_bound(satellite):
+            lower = least_moi(domains, asked, moments_kg_m2(problem, miss), MOI_EFFORT, overtime)
+            if lower > asked.most[MOI]:
                 return _impossible(
-                    [f"MOI is at least {lower:.6g} kg m²; the limit is {goal.limits[MOI]:g}."]
+                    [f"MOI is at least {lower:.6g} kg m²; the limit is {asked.limits[MOI]:g}."]
                 )
     missing = "No layout within the limits" if miss and miss.valid else "No valid layout"
     advice = "The search was interrupted." if clock.stop.is_set() else advice
     lines = [f"{missing} was found in the time given; one may still exist. {advice}"]
-    for k, key in enumerate(OBJECTIVE_KEYS):
-        if miss and miss.measures[k] > goal.most[k]:
-            label, unit = OBJECTIVE_LABELS[key]
-            reached = f"{label} is {miss.measures[k]:.6g} {unit} in the nearest miss"
-            lines.append(f"{reached}; the limit is {goal.limits[k]:g}.")
+    for key, k in problem.measure_of.items():
+        if miss and miss.measures[k] > asked.most[k]:
+            objective, zero = objectives()[key], problem.measures[k].zero
+            reached = f"{miss.measures[k] - zero:.6g} {objective.unit} in the nearest miss"
+            lines.append(
+                f"{objective.label} is {reached}; the limit is {asked.limits[k] - zero:g}."
+            )
     nearest = miss and to_layout(satellite, problem, miss)
     return NoLayoutError("\n  - ".join(lines), nearest_miss=nearest)
 
 
-def prove_impossible(domains: Domains, goal: Goal, effort: float, clock: Clock) -> list[str]:
+def prove_impossible(domains: Domains, asked: Subproblem, effort: float, clock: Clock) -> list[str]:
     """Reasons that each rule out every layout; none if there is no proof."""
+    if not domains.possible.any(axis=1).all():
+        return []  # `check_searchable` says which component fits nowhere
     shortfalls = next(
         filter(None, ([*_overfull(domains, kind)] for kind in domains.capacities())), []
     )
-    reasons = [*shortfalls, *_contradictions(domains.satellite), *_off_center(domains, goal)]
-    return reasons or [*_conflicts(domains, goal, effort, clock)]
+    reasons = [*shortfalls, *_contradictions(domains.satellite), *_off_center(domains, asked)]
+    return reasons or [*_conflicts(domains, asked, effort, clock)]
 
 
 def _overfull(domains: Domains, capacity: Capacity) -> Iterator[str]:
@@ -131,22 +137,24 @@ def _contradictions(satellite: Satellite) -> Iterator[str]:
             )
 
 
-def _off_center(domains: Domains, goal: Goal) -> Iterator[str]:
+def _off_center(domains: Domains, asked: Subproblem) -> Iterator[str]:
+    if not weighs_as_modelled(domains.satellite):
+        return
     low, high = domains.center_of_mass_range_mm()
-    nearest_mm = np.maximum(0, np.maximum(low, -high))
-    tolerances = domains.problem.whole[0]["tolerance_mm"]
-    for axis, offset, tolerance in zip("xyz", nearest_mm, tolerances, strict=True):
-        if offset > tolerance + PROOF_SLACK_MM:
+    whole, slack_mm = domains.problem.whole[0], domains.weighing_slack_mm
+    outside_mm = np.maximum(low - whole["center_high_mm"], whole["center_low_mm"] - high)
+    for axis, out_mm in zip("xyz", outside_mm, strict=True):
+        if out_mm > 0:
             yield (
-                f"The centre of mass stays at least {offset:.4g} mm from its target along {axis}, "
-                f"and center_of_mass_tolerance_mm allows {tolerance:g} mm."
+                f"The centre of mass stays at least {out_mm + slack_mm:.3g} mm outside "
+                f"center_of_mass_tolerance_mm along {axis}."
             )
-    offset, limit = np.linalg.norm(nearest_mm), goal.limits[COM_OFFSET]
-    if offset > limit + PROOF_SLACK_MM:
+    offset, limit = np.linalg.norm(np.maximum(0, np.maximum(low, -high))), asked.limits[COM_OFFSET]
+    if offset > limit:
         yield f"The centre-of-mass offset is at least {offset:.4g} mm; the limit is {limit:g}."
 
 
-def _conflicts(domains: Domains, goal: Goal, effort: float, clock: Clock) -> Iterator[str]:
+def _conflicts(domains: Domains, asked: Subproblem, effort: float, clock: Clock) -> Iterator[str]:
     from cadsat.proofs.assignment import conflicting_rules  # OR-Tools is slow to import
     from cadsat.proofs.balance import least_mass_difference
 
@@ -156,9 +164,9 @@ def _conflicts(domains: Domains, goal: Goal, effort: float, clock: Clock) -> Ite
             + "; ".join(rules)
             + "."
         )
-    elif np.isfinite(limit_kg := goal.limits[MASS_DIFFERENCE]):
+    elif np.isfinite(limit_kg := asked.limits[MASS_DIFFERENCE]):
         balance = least_mass_difference(domains, limit_kg + 1e-6, effort, clock)
-        if balance.lower_kg > goal.most[MASS_DIFFERENCE]:
+        if balance.lower_kg > asked.most[MASS_DIFFERENCE]:
             yield f"No assignment has a mass difference of {limit_kg:g} kg or less."
 
 

@@ -15,13 +15,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from cadsat.model.mass import M2_PER_MM2
+from cadsat.model.satellite import Satellite
 from cadsat.model.space import Array, Vec3, vec3
-from cadsat.proofs.domains import PROOF_SLACK_MM, Domains
+from cadsat.model.tolerances import AGREEMENT
+from cadsat.proofs.domains import Domains, weighs_as_modelled
 from cadsat.proofs.relaxation import StackRelaxation
 from cadsat.search.clock import Clock
-from cadsat.search.compile.build import NO_AXIS, Problem
-from cadsat.search.goal import Goal
-from cadsat.search.kernel.state import COM_OFFSET, MASS_DIFFERENCE
+from cadsat.search.kernel.problem import COM_OFFSET, MASS_DIFFERENCE, Problem
+from cadsat.search.subproblem import Subproblem
 
 CLOSE_ENOUGH = 1e-3  # a share of MOI that is not worth more time
 SIGNS = np.array([*itertools.product((-1, 1), repeat=3)])  # of a box's corners
@@ -37,21 +38,23 @@ class _Corner:
     gain: float = math.inf  # that another ascent may bring
 
 
-def has_moi_bound(problem: Problem) -> bool:
-    return bool((problem.modules["axis"] != NO_AXIS).all())
+def has_moi_bound(satellite: Satellite) -> bool:
+    return weighs_as_modelled(satellite) and all(
+        each.mount == "stack" for each in satellite.modules
+    )
 
 
 def least_moi(
-    domains: Domains, goal: Goal, moments_kg_m2: Vec3, effort: float, clock: Clock
+    domains: Domains, asked: Subproblem, moments_kg_m2: Vec3, effort: float, clock: Clock
 ) -> float:
     """The bound in kg m². A good layout's `moments_kg_m2` make it tight; any keep it true."""
     incumbent = float(np.linalg.norm(moments_kg_m2))
     direction = np.divide(moments_kg_m2, incumbent)
     weights = direction.sum() - direction  # of x², y² and z²
-    relaxation = StackRelaxation(domains, weights, goal.limits[MASS_DIFFERENCE])
+    relaxation = StackRelaxation(domains, weights, asked.limits[MASS_DIFFERENCE])
     curvature = domains.problem.whole[0]["mass_kg"] * weights
     target = incumbent / M2_PER_MM2
-    middle, half = _centers_of_mass(domains, goal)
+    middle, half = _centers_of_mass(domains, asked)
     corners = {
         point: _Corner(0.0, relaxation.first_prices(point)) for point in _points(middle, half)
     }
@@ -89,14 +92,16 @@ def least_moi(
         else:
             heapq.heappush(boxes, (known, middle, half))
             break  # neither prices nor a smaller box can raise the weakest bound
-    return boxes[0][0] * M2_PER_MM2 * (1 - 1e-9)
+    # The verifier weighs a CAD model by its mesh.
+    meshed = any(item.model for item in (*domains.satellite.components, *domains.satellite.fixed))
+    return boxes[0][0] * M2_PER_MM2 * (1 - (AGREEMENT if meshed else 1e-8))
 
 
 def _without_arms(problem: Problem, weights: Array) -> float:
     """The bound with everything at the structure's own centre of mass: a start, however weak."""
     whole = problem.whole[0]
-    still_kg = whole["mass_kg"] - problem.parts["mass_kg"].sum()
-    still = whole["second_kg_mm2"][:3] - whole["first_kg_mm"] ** 2 / max(still_kg, 1e-9)
+    still_kg = whole["still"][0]
+    still = whole["still"][4:7] - whole["still"][1:4] ** 2 / max(still_kg, 1e-9)
     own = problem.options["second_kg_mm2"][:, :3] @ weights
     return float(still @ weights + np.minimum.reduceat(own, problem.first_option[:, 0]).sum())
 
@@ -114,13 +119,17 @@ def _least_inside(lowers: Array, sags: Array) -> tuple[float, Array]:
     return float(max(under_plane, lowers.min() - sags.sum())), where
 
 
-def _centers_of_mass(domains: Domains, goal: Goal) -> tuple[Vec3, Vec3]:
+def _centers_of_mass(domains: Domains, asked: Subproblem) -> tuple[Vec3, Vec3]:
     """Middle and half size of a box around every possible and allowed centre of mass.
 
     Its ends are whole millimetres, so that halving it again and again is exact.
     """
     low, high = domains.center_of_mass_range_mm()
-    allowed = np.minimum(domains.problem.whole[0]["tolerance_mm"], goal.limits[COM_OFFSET])
-    low = np.floor(np.maximum(low, -allowed - PROOF_SLACK_MM))
-    high = np.ceil(np.minimum(high, allowed + PROOF_SLACK_MM))
+    whole, offset, slack = (
+        domains.problem.whole[0],
+        asked.limits[COM_OFFSET],
+        domains.weighing_slack_mm,
+    )
+    low = np.floor(np.maximum(low, np.maximum(whole["center_low_mm"], -offset) - slack))
+    high = np.ceil(np.minimum(high, np.minimum(whole["center_high_mm"], offset) + slack))
     return vec3((low + high) / 2), vec3((high - low) / 2)

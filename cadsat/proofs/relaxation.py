@@ -12,8 +12,9 @@ import numpy as np
 
 from cadsat.model.space import Array, Vec3
 from cadsat.proofs.domains import PROOF_SLACK_MM, Domains
-from cadsat.search.compile.build import Indices, record
 from cadsat.search.kernel.jit import Record, Table, inline, kernel
+from cadsat.search.kernel.problem import Indices
+from cadsat.search.kernel.term import record
 
 CELLS_PER_COMPONENT = 70  # along a typical one; the bound loses about half a percent to them
 MOST_CELLS = 200_000  # over all pieces; large satellites get coarser cells
@@ -116,7 +117,8 @@ class StackRelaxation:
 
         travel_mm = (self.high_mm - self.low_mm)[along].sum()
         wanted_mm = max(problem.scale.length_mm / CELLS_PER_COMPONENT, travel_mm / MOST_CELLS)
-        cell = self.cell_mm = 2.0 ** round(math.log2(wanted_mm))
+        # Just under a power of two, so that round sizes less the tolerance still fill whole cells.
+        cell = self.cell_mm = 0.999 * 2.0 ** round(math.log2(wanted_mm))
         pieces = self.pieces = np.zeros(len(kept), PIECE)
         # Rounding each start and length down keeps every real stack among the paths.
         for key, end in (("first_cell", "low_mm"), ("last_cell", "high_mm")):
@@ -150,11 +152,8 @@ class StackRelaxation:
     def _plain_costs(self, point: Vec3) -> tuple[float, Array]:
         """Of what never moves, and of each piece apart from its place along the stack."""
         whole = self.problem.whole[0]
-        still_kg = whole["mass_kg"] - self.problem.parts["mass_kg"].sum()
-        still = (
-            whole["second_kg_mm2"][:3]
-            - (2 * whole["first_kg_mm"] - still_kg * np.array(point)) * point
-        )
+        still_kg = whole["still"][0]
+        still = whole["still"][4:7] - (2 * whole["still"][1:4] - still_kg * np.array(point)) * point
         arms = np.clip(point, self.low_mm, self.high_mm) - point
         arms[self.along] = 0
         # Every layout pays the parabola of the point itself. Counted here and not in the prices, it

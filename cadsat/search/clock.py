@@ -34,6 +34,9 @@ class Clock:
         """A clock that runs on past this one's deadline, if it has one."""
         return Clock(max(self.end, time.time()) + seconds, stop=self.stop)
 
+    def postponed(self, seconds: float) -> Clock:
+        return Clock(self.end + seconds, self.start + seconds, self.stop)
+
     @contextmanager
     def heeding_interrupts(self) -> Iterator[None]:
         """Ctrl-C ends the block and runs the clock out, so that what was found is kept."""

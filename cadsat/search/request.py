@@ -2,50 +2,43 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from numbers import Integral
 from typing import Literal, get_args
 
-from cadsat import __version__
 from cadsat.model.errors import InputError
-from cadsat.model.layout import OBJECTIVE_KEYS, OBJECTIVE_LABELS, Bound, Layout, SearchRecord, Trace
-from cadsat.search.goal import Goal, Limits
-from cadsat.search.kernel.state import MOI, Solution
+from cadsat.model.layout import Bound, Layout, Trace
+from cadsat.model.rules import Goal
+from cadsat.model.verification import Finding
+from cadsat.search.kernel.problem import COM_OFFSET, MASS_DIFFERENCE, MOI, POI, Problem
+from cadsat.search.kernel.state import Solution
 from cadsat.search.paper.settings import PaperSettings
+from cadsat.search.pareto.space import Space
+from cadsat.search.subproblem import Subproblem
+from cadsat.terms import objectives
 
 Method = Literal["joint", "paper"]
-ObjectiveName = Literal["mass-difference", "moi", "poi", "com-offset"]
-OBJECTIVE_NAMES: tuple[ObjectiveName, ...] = get_args(ObjectiveName)  # as in OBJECTIVE_KEYS
 
 
 @dataclass(frozen=True, kw_only=True)
 class Request:
+    """The objectives, the limits and the start are the satellite's."""
+
     method: Method
-    minimize: ObjectiveName | None  # None asks for the front and a compromise
-    limits: Limits
-    start: Layout | None
     seed: int
     time_limit_s: float | None
     paper: PaperSettings | None
     executor: Executor
     workers: int
     progress: Callable[[float], None]
+    candidates: tuple[Layout, ...] = ()  # that the verifier passed, with its objectives
+    start_findings: tuple[Finding, ...] = ()
 
     def __post_init__(self) -> None:
         if self.method not in get_args(Method):
             raise InputError(f'There is no method "{self.method}". Choose joint or paper.')
-        if self.minimize not in (None, *OBJECTIVE_NAMES):
-            raise InputError(
-                f'"{self.minimize}" cannot be minimised. Choose from {", ".join(OBJECTIVE_NAMES)}.'
-            )
-        for key, limit in zip(OBJECTIVE_KEYS, self.limits, strict=True):
-            if not limit >= 0:
-                raise InputError(
-                    f"{OBJECTIVE_LABELS[key][0]}: the limit must be 0 or more, not {limit}."
-                )
         if self.time_limit_s is not None and not self.time_limit_s > 0:
             raise InputError(
                 f"The time limit must be more than 0 seconds, not {self.time_limit_s}."
@@ -55,24 +48,6 @@ class Request:
         if self.paper and self.method != "paper":
             raise InputError("The settings of tabu search and MODE need --method paper.")
 
-    @property
-    def objective(self) -> int | None:
-        return None if self.minimize is None else OBJECTIVE_NAMES.index(self.minimize)
-
-    @property
-    def goal(self) -> Goal:
-        return Goal(MOI if self.objective is None else self.objective, self.limits)
-
-    def record(self) -> SearchRecord:
-        limits = zip(OBJECTIVE_KEYS, self.limits, strict=True)
-        return SearchRecord(
-            version=__version__,
-            method=self.method,
-            seed=int(self.seed),
-            minimize=None if self.objective is None else OBJECTIVE_KEYS[self.objective],
-            limits=tuple((key, limit) for key, limit in limits if math.isfinite(limit)),
-        )
-
 
 @dataclass(frozen=True, kw_only=True)
 class Answer:
@@ -81,3 +56,17 @@ class Answer:
     history: tuple[Trace, ...]
     interrupted: bool
     bound: Bound | None = None
+
+
+def asked_of(problem: Problem, goal: Goal) -> tuple[Subproblem, Space | None]:
+    """The goal by the problem's measures, with the space of its front if it wants one."""
+    for objective in objectives().values():
+        if objective.is_asked_by(goal) and objective.key not in problem.measure_of:
+            raise InputError(f"To minimise or limit {objective.name}, give {objective.needs}.")
+    key_of = {objective.name: key for key, objective in objectives().items()}
+    usual = [MOI, *[MASS_DIFFERENCE] * (len(problem.modules) > 1), POI, COM_OFFSET]
+    named = [problem.measure_of[key_of[name]] for name in goal.minimize] or usual
+    limits = {problem.measure_of[key]: limit for key, limit in goal.limits}
+    limits = {k: limit + problem.measures[k].zero for k, limit in limits.items()}
+    space = Space.of(problem, named)
+    return Subproblem(space.objectives[0]).within(limits), space if len(named) > 1 else None

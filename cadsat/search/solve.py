@@ -3,36 +3,105 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
 
-from cadsat.model.layout import Layout
+from cadsat import __version__
+from cadsat.model.errors import NoLayoutError
+from cadsat.model.layout import Layout, SearchRecord
 from cadsat.model.satellite import Satellite
-from cadsat.proofs.infeasibility import check_searchable
+from cadsat.model.tolerances import TERM_AGREEMENT
+from cadsat.proofs import infeasibility
 from cadsat.search import joint
+from cadsat.search.anneal.workers import Workers
+from cadsat.search.clock import Clock
 from cadsat.search.compile.build import build_problem
-from cadsat.search.compile.convert import to_layout
+from cadsat.search.compile.convert import from_layout, to_layout
 from cadsat.search.compile.options import check_fits
-from cadsat.search.paper import method as paper
-from cadsat.search.request import Request
+from cadsat.search.decks import Decks, best_decks, decks_in_use, has_free_decks, with_decks
+from cadsat.search.kernel.problem import Problem
+from cadsat.search.kernel.state import Solution
+from cadsat.search.request import Request, asked_of
+from cadsat.terms import objectives
+
+DECKS_SHARE = 0.35  # of a time limit
 
 
 class Layouts(NamedTuple):
-    layout: Layout
+    chosen: Layout
     front: tuple[Layout, ...]
     interrupted: bool
+    tolerances: dict[str, float]  # by which each objective may differ from the verifier's
 
 
 def solve(satellite: Satellite, request: Request) -> Layouts:
     """Valid by the search's own arithmetic; the caller verifies."""
-    problem = build_problem(satellite)
+
+    @cache
+    def build(decks: Decks) -> Problem:
+        return build_problem(with_decks(satellite, decks), request.start_findings)
+
+    counts_moves = objectives()["moves"].is_asked_by(satellite.goal)
+    decks: Decks = satellite.start.decks if satellite.start and counts_moves else ()
+    workers = Workers(request.executor, request.workers)
+    if request.method == "joint":
+        workers.warm_up(build(decks))
+    clock = Clock.after(request.time_limit_s)
+    if has_free_decks(satellite) and not counts_moves:
+        with clock.heeding_interrupts():
+            decks = best_decks(satellite, build, request.seed, workers, clock.share(DECKS_SHARE))
+    problem = build(decks)
+    record = record_of(satellite, request)
     if not problem.possible.any(axis=1).all():
-        check_fits(satellite)  # bad input, where the cavities alone are to blame
-    check_searchable(satellite, problem)
-    answer = (paper if request.method == "paper" else joint).search(satellite, problem, request)
-    record = request.record()
-    front = tuple(
-        replace(to_layout(satellite, problem, found), search=record) for found in answer.front
+        if within := [each for each in request.candidates if is_within_limits(satellite, each)]:
+            layout = replace(within[0], search=record)
+            return Layouts(layout, (layout,), False, {})
+        check_fits(with_decks(satellite, decks))  # bad input, where the cavities alone are to blame
+    infeasibility.check_searchable(satellite, problem)
+    try:
+        if request.method == "paper":
+            from cadsat.search.paper import method
+
+            answer = method.search(satellite, problem, request)
+        else:
+            answer = joint.search(satellite, problem, request, clock)
+    except NoLayoutError as error:
+        if error.nearest_miss and error.nearest_miss not in request.candidates:
+            error.nearest_miss = replace(error.nearest_miss, decks=decks)
+        raise
+
+    def finished(solution: Solution) -> Layout:
+        """With its decks, less any that it leaves empty and can do without."""
+        if solution.layout:
+            return replace(solution.layout, search=record)
+        layout = replace(to_layout(satellite, problem, solution), decks=decks, search=record)
+        if decks and (used := decks_in_use(satellite, layout)) != decks:
+            lighter = from_layout(satellite, build(used), layout)
+            if asked_of(build(used), satellite.goal)[0].allowed([lighter]):
+                return replace(
+                    to_layout(satellite, build(used), lighter), decks=used, search=record
+                )
+        return layout
+
+    history = replace(record, history=answer.history)
+    chosen = replace(finished(answer.chosen), bound=answer.bound, search=history)
+    tolerances = {each.key: TERM_AGREEMENT * each.typical for each in problem.measures if each.key}
+    return Layouts(chosen, tuple(map(finished, answer.front)), answer.interrupted, tolerances)
+
+
+def is_within_limits(satellite: Satellite, layout: Layout) -> bool:
+    assert layout.objectives
+    reached = layout.objectives.as_dict()
+    return all(reached.get(key, most + 1) <= most for key, most in satellite.goal.limits)
+
+
+def record_of(satellite: Satellite, request: Request) -> SearchRecord:
+    keys = [key for key, each in objectives().items() if each.name in satellite.goal.minimize]
+    return SearchRecord(
+        version=__version__,
+        method=request.method,
+        seed=int(request.seed),
+        minimize=keys[0] if len(keys) == 1 else None,
+        front=tuple(keys) if len(keys) > 1 else (),
+        limits=satellite.goal.limits,
     )
-    chosen = to_layout(satellite, problem, answer.chosen)
-    layout = replace(chosen, bound=answer.bound, search=replace(record, history=answer.history))
-    return Layouts(layout, front, answer.interrupted)

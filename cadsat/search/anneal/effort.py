@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cadsat.search.compile.build import NO_AXIS, Problem
+from cadsat.search.anneal import parameters
 from cadsat.search.kernel.moves import CROWD
-
-MOST_WORK = 80e6  # in steps of a stack, which take about half a microsecond
+from cadsat.search.kernel.problem import NO_AXIS, Problem
 
 
 class Effort(NamedTuple):
@@ -27,19 +26,19 @@ class Effort(NamedTuple):
 
 
 def effort_for(problem: Problem, *, front: bool) -> Effort:
-    """A front needs many runs; one objective gains more from few long ones."""
     parts = len(problem.parts)
     fewest, most = (24, min(120, 24 + 6 * parts)) if front else (8, 48)
-    affordable = MOST_WORK / _step_cost(problem)
-    steps = min((6_000 if front else 10_000) * parts**1.4, affordable / fewest)
+    affordable = parameters.MOST_WORK / step_cost(problem)
+    per_part = parameters.FRONT_STEPS if front else parameters.SINGLE_STEPS
+    steps = min(per_part * parts**parameters.STEPS_EXPONENT, affordable / fewest)
     return Effort(int(steps), int(min(most, affordable / steps + 0.5)))
 
 
-def _step_cost(problem: Problem) -> float:
-    """Making room in a wall or free module looks at every pair of its members."""
+def step_cost(problem: Problem) -> float:
+    """In steps of a stack. Repairing a bay, or boards on rods, looks at every pair of members."""
     possible = problem.possible
     members = (possible / possible.sum(axis=1, keepdims=True)).sum(axis=0)
-    in_bays = members[problem.modules["axis"] == NO_AXIS]
-    costs = np.minimum(in_bays, CROWD) / 2 + in_bays / 10
+    paired = members[(problem.modules["axis"] == NO_AXIS) | (problem.modules["on_rods"] > 0)]
+    costs = np.minimum(paired, CROWD) / 2 + paired / 10
     zones = len(problem.zones) / len(problem.options)
-    return float(1 + in_bays @ costs / len(possible) + zones / 10)
+    return float(1 + paired @ costs / len(possible) + zones / 10 + len(problem.terms) / 4)

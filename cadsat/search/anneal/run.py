@@ -1,4 +1,4 @@
-"""One independent run of the joint search: find prices for the rules, anneal, polish."""
+"""One independent run of the joint search: find penalties for the rules, anneal, polish."""
 
 from __future__ import annotations
 
@@ -8,89 +8,92 @@ from typing import NamedTuple
 import numpy as np
 
 from cadsat.model.space import Array
+from cadsat.search.anneal import parameters
+from cadsat.search.anneal.parameters import FREEZE, MELT, PILOT, QUENCH, Stage
 from cadsat.search.anneal.polish import polish
+from cadsat.search.anneal.rounding import on_the_grid
 from cadsat.search.clock import Clock
-from cadsat.search.compile.build import Problem
-from cadsat.search.goal import Goal, unit_prices
-from cadsat.search.kernel.archive import floors, new_archive
+from cadsat.search.compile import grid
+from cadsat.search.kernel.archive import AXIS, new_archive
 from cadsat.search.kernel.jit import Table, new_random
-from cadsat.search.kernel.metropolis import AIM, walk
-from cadsat.search.kernel.state import (
-    COM_OFFSET,
-    MEASURES,
-    MOI,
-    POI,
-    Solution,
-    measured,
-    refresh,
-    spots_at,
-    state_at,
-)
+from cadsat.search.kernel.metropolis import ENERGY, repair_stacks, walk
+from cadsat.search.kernel.problem import COM_OFFSET, MOI, MOST_MEASURES, POI, Problem
+from cadsat.search.kernel.state import Solution, measured, refresh, spots_at, state_at
 from cadsat.search.kernel.trial import new_trial
-from cadsat.search.pareto.front import undominated
-
-LONGEST_WALK = 20_000  # steps between two looks at the clock
-OFTEN_OVER = 0.7  # the share of steps over a limit at which its price goes up
-
-
-class Stage(NamedTuple):
-    share: float  # of the run
-    hot: float  # temperatures, in a typical component's inertia
-    cold: float
-    rounds: int
-    price_rise: float  # per round
-
-
-# A price just high enough to keep its rule gives the smoothest landscape. The pilot finds it.
-PILOT = Stage(0.10, 0.3, 0.03, 40, 1.15)
-MELT = Stage(0.40, 1.0, 0.14, 20, 1.0)
-FREEZE = Stage(0.40, 0.14, 0.02, 30, 1.1)
-QUENCH = Stage(0.10, 0.02, 0.0005, 10, 1.3)
+from cadsat.search.pareto.space import Space, floors
+from cadsat.search.subproblem import Subproblem, unit_penalties
 
 
 class Run(NamedTuple):
-    goal: Goal
+    subproblem: Subproblem
     steps: int
     seed: tuple[int, ...]
     start: Table | None = None  # spots to improve on, without melting them
-    archive: bool = False
+    space: Space | None = None  # of a front, for which it keeps an archive
+    strict: bool = False  # it never leaves the valid layouts, as a tight packing would be lost
 
 
-class Outcome(NamedTuple):
-    found: list[Solution]  # the run's own results, valid or not
-    archive: list[Solution]
+class RunResult(NamedTuple):
+    solutions: list[Solution]  # valid or not
+    archive: list[Solution]  # valid; unless there is a grid, with only options and positions
     milestones: list[tuple[int, Array]]  # steps and measures, each time that its best improved
     steps: int
 
 
-def anneal(problem: Problem, run: Run, clock: Clock) -> Outcome:
-    """The same run gives the same outcome, unless the clock hurries it."""
+def anneal(problem: Problem, run: Run, clock: Clock) -> RunResult:
+    """The same run gives the same result, unless the clock hurries it."""
     if not clock.left_s:
-        return Outcome([], [], [], 0)
+        return RunResult([], [], [], 0)
+    exact = problem.for_one_thread()
+    problem = grid.padded(exact) if grid.has_grid(exact) else exact
     random = np.random.default_rng(run.seed)
     walker = _Walker(problem, run, random)
-    stages = [MELT, FREEZE, QUENCH] if run.start is None else [FREEZE, QUENCH]
-    shares_left = PILOT.share + sum(stage.share for stage in stages) + 0.08  # and the polish
-    for stage in (PILOT, *stages):
+    stages = [PILOT] * (not run.strict) + [MELT] * (run.start is None) + [FREEZE, QUENCH]
+    shares_left = sum(stage.share for stage in stages) + parameters.POLISH_SHARE
+    for stage in stages:
         if stage is MELT and not walker.milestones:
-            # Prices that rose in vain freeze the walk in a near miss. Heat it past some of them.
-            rise = (walker.aim["prices"] / unit_prices(problem)).max()
+            # Penalties that rose in vain freeze the walk in a near miss. Heat it past some of them.
+            rise = (walker.energy["penalties"] / unit_penalties(problem).clip(1e-300)).max()
             stage = MELT._replace(hot=max(1.0, rise) ** random.random() ** 2)
+        if stage is FREEZE and run.start is not None:
+            walker.state = state_at(problem, run.start)
         walker.cool(stage, clock.share(stage.share / shares_left))
         shares_left -= stage.share
         if stage is PILOT:
-            walker.aim["prices"] *= random.uniform(0.4, 1.0, MEASURES)  # the pilot overshoots
-            if run.start is not None:
-                walker.state = state_at(problem, run.start)
+            walker.energy["penalties"] *= random.uniform(*parameters.PILOT_EXCESS, MOST_MEASURES)
     ends = [measured(problem, walker.state.spots)]
-    if math.isfinite(walker.aim["best"][0]):
+    if math.isfinite(walker.energy["best"][0]):
         ends.insert(0, measured(problem, walker.best))
         if (ends[0].spots["option"] == ends[1].spots["option"]).all():
             ends.pop()
-    polished = [polish(problem, end, run.goal, clock) for end in ends]
-    kept = undominated(walker.archive.found(), floors(problem))
-    archive = [Solution(*map(np.copy, found)) for found in kept]  # frees the rest
-    return Outcome(polished + ends, archive, walker.milestones, walker.steps)
+    ends = [*(polish(problem, end, run.subproblem, clock) for end in ends), *ends]
+    archive = walker.archived()
+    if problem is not exact:
+        ends = [on_the_grid(exact, end, run.subproblem) for end in ends]
+        archive = [measured(exact, grid.rounded(exact, each.spots)) for each in archive]
+    return RunResult(ends, archive, walker.milestones, walker.steps)
+
+
+def improved(problem: Problem, start: Solution, subproblem: Subproblem, clock: Clock) -> Solution:
+    """The better of a solution and its polish."""
+    if grid.has_grid(problem):
+        padded = grid.padded(problem)
+        smooth = polish(padded, measured(padded, start.spots), subproblem, clock)
+        polished = on_the_grid(problem, smooth, subproblem)
+    else:
+        polished = polish(problem, measured(problem, start.spots), subproblem, clock)
+    return subproblem.best([start, polished]) or start
+
+
+def repaired(problem: Problem, spots: Table) -> Solution:
+    """With each stack's members pushed apart in their order, and on spacers."""
+    trial = new_trial(state_at(problem, spots), new_random(0))
+    repair_stacks(problem, trial)
+    return measured(problem, trial.state.spots)
+
+
+def _log_uniform(random: np.random.Generator, low: float, high: float) -> float:
+    return math.exp(random.uniform(math.log(low), math.log(high)))
 
 
 class _Walker:
@@ -98,31 +101,32 @@ class _Walker:
         self.problem, self.run, self.steps = problem, run, 0
         self.milestones: list[tuple[int, Array]] = []
         self.rng = new_random(*run.seed)
-        self.longest_reach_mm = 2 * problem.scale.length_mm
         self.state = state_at(problem, spots_at(*problem.scattered(random)))
         self.best = self.state.spots.copy()
-        self.archive = new_archive(problem, wanted=run.archive)
-        self.aim = np.zeros(1, AIM)
-        aim, objective = self.aim[0], run.goal.objective
-        aim["best"], aim["prices"] = math.inf, unit_prices(problem)
-        # MOI sets the temperature scale. For the others the best scale varies, so runs differ.
-        keenness = 1.0 if objective == MOI else 30 ** random.uniform(0.2, 1.0)
-        aim["weights"][objective] = keenness * aim["prices"][objective]
-        aim["limits"] = run.goal.most
-        near_zero = floors(problem) * 0.01 ** random.random()
-        for measure in (POI, COM_OFFSET):  # a walk cannot hit zero; the polish can
-            aim["limits"][measure] = max(aim["limits"][measure], near_zero[measure])
+        axes = run.space.archive_axes if run.space else np.zeros(0, AXIS)
+        self.archive = new_archive(problem, axes)
+        self.energy = np.zeros(1, ENERGY)
+        energy, objective = self.energy[0], run.subproblem.objective
+        energy["best"], energy["penalties"] = math.inf, unit_penalties(problem)
+        weight = 1.0 if objective == MOI else _log_uniform(random, *parameters.OTHER_WEIGHTS)
+        energy["weights"][objective] = weight * energy["penalties"][objective]
+        energy["penalties"] *= parameters.STRICT_PENALTY if run.strict else 1
+        energy["allowed"] = problem.most_allowed
+        energy["limits"] = np.minimum(run.subproblem.most, problem.most_allowed)
+        near_zero = floors(problem) * _log_uniform(random, *parameters.NEAR_ZERO)
+        for measure in (POI, COM_OFFSET):
+            energy["limits"][measure] = max(energy["limits"][measure], near_zero[measure])
 
     def cool(self, stage: Stage, clock: Clock) -> None:
-        aim = self.aim[0]
+        energy = self.energy[0]
         for index in range(stage.rounds):
             temperature = stage.hot * (stage.cold / stage.hot) ** (index / (stage.rounds - 1))
             steps = math.ceil(self.run.steps * stage.share / stage.rounds)
-            aim["over"], best_before = 0, aim["best"]
+            energy["over"], best_before = 0, energy["best"]
             done = self._walk(temperature, steps, clock.share(1 / (stage.rounds - index)))
-            aim["prices"][aim["over"] > OFTEN_OVER * done] *= stage.price_rise
+            energy["penalties"][energy["over"] > parameters.OFTEN_OVER * done] *= stage.penalty_rise
             self.steps += done
-            if aim["best"] < best_before:
+            if energy["best"] < best_before:
                 self.milestones.append((self.steps, measured(self.problem, self.best).measures))
 
     def _walk(self, temperature: float, steps: int, clock: Clock) -> int:
@@ -130,13 +134,23 @@ class _Walker:
             return 0
         refresh(self.problem, self.state)  # running sums drift
         trial = new_trial(self.state, self.rng)
-        reach_mm = self.longest_reach_mm * math.sqrt(temperature)
+        longest_mm = parameters.LONGEST_STEP * self.problem.scale.length_mm * math.sqrt(temperature)
         done = 0
         while done < steps and not (done and clock.spent > 0.9):
             # Bursts that grow with the run keep a short time limit however slow a step is.
             longest = 200 + (self.steps + done) // 50 if clock.limited else steps
-            burst = min(steps - done, longest, LONGEST_WALK)
-            shared = (self.problem, self.state, trial, self.aim, self.best, self.archive)
-            walk(*shared, temperature, reach_mm, burst)
+            burst = min(steps - done, longest, parameters.LONGEST_BURST)
+            shared = (self.problem, self.state, trial, self.energy, self.best, self.archive)
+            walk(*shared, temperature, longest_mm, burst)
             done += burst
         return done
+
+    def archived(self) -> list[Solution]:
+        """Those of the archive that no other beats."""
+        if not self.run.space:
+            return []
+        rows = np.flatnonzero(self.archive.cells)
+        rows = rows[self.run.space.undominated_rows(self.archive.measures[rows])]
+        places, measures = self.archive.places[rows], self.archive.measures[rows]
+        spots = spots_at(places[..., 0], places[..., 1:])
+        return [Solution(*pair, True) for pair in zip(spots, measures, strict=True)]

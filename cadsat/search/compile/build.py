@@ -1,190 +1,273 @@
-"""A satellite as arrays for the kernels, in mm and kg, about the centre-of-mass target."""
+"""From a satellite to the kernels' `Problem`."""
 
 from __future__ import annotations
 
 import itertools
 import math
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from cadsat.model.mass import M2_PER_MM2, MassProperties
-from cadsat.model.parts import spread_over
+from cadsat.model.bus import spread_mass
+from cadsat.model.hardware import Hardware
 from cadsat.model.satellite import Satellite
-from cadsat.model.space import Array, axis_index
-from cadsat.search.compile.options import SLACK_MM, mount_options, second_moments_kg_mm2
-from cadsat.search.compile.zones import Obstacles
+from cadsat.model.space import Array, Vec3, axis_index
+from cadsat.model.tolerances import MASS_KG, ROUNDING_MM
+from cadsat.model.verification import Finding
+from cadsat.mounts import hook, mounts
+from cadsat.search.compile import grid
+from cadsat.search.compile.options import (
+    Option,
+    Seats,
+    home_options,
+    moments_about,
+    mounts_seats,
+    options_of,
+)
+from cadsat.search.compile.zones import Obstacles, Zone
 from cadsat.search.kernel.jit import Table
+from cadsat.search.kernel.problem import (
+    CORE_MEASURES,
+    LINK,
+    MODULE,
+    NO_AXIS,
+    NO_OPTION,
+    OPTION,
+    PART,
+    TERM,
+    WHOLE,
+    ZONE,
+    Indices,
+    Problem,
+)
+from cadsat.terms import hooks, objectives
+from cadsat.terms.mass.limits import center_of_mass_box
 
-Indices = NDArray[np.int64]
-NO_AXIS = -1
-DISTANCE, TOGETHER, APART = range(3)
-
-
-def record(**fields: Any) -> np.dtype[np.void]:
-    """A structured type; a field is `int`, `float` or a count of floats."""
-    kinds = {int: "i8", float: "f8"}
-    return np.dtype([(name, kinds.get(kind, f"{kind}f8")) for name, kind in fields.items()])
-
-
-OPTION = record(
-    module=int, rotation_deg=3, half_mm=3, round_axis=int, radius_mm=float, center_of_mass_mm=3,
-    second_kg_mm2=6, low_mm=3, high_mm=3, first_zone=int, end_zone=int,
-)  # fmt: skip
-ZONE = record(position_mm=3, half_mm=3, round_axis=int, radius_mm=float)
-PART = record(mass_kg=float, pinned=int, first_link=int, end_link=int)
-LINK = record(other=int, kind=int, min_mm=float, max_mm=float)
-MODULE = record(
-    units=float, empty_kg=float, axis=int, room_mm=float, low_mm=3, high_mm=3,
-    first_near=int, end_near=int,
-)  # fmt: skip
-WHOLE = record(
-    mass_kg=float, even_load_kg=float, clearance_mm=float, tolerance_mm=3, origin_mm=3,
-    first_kg_mm=3, second_kg_mm2=6,
-)  # fmt: skip
+HEIGHT_STEP_MM = 0.01  # of a board stack's free lengths, in a project without a grid
 
 
-class Scale(NamedTuple):
-    """A typical component, which makes temperatures and prices the same for all satellites."""
-
-    mass_kg: float
-    length_mm: float
-    inertia_kg_m2: float
-
-
-class Problem(NamedTuple):
-    options: Table  # sorted by component, then module
-    first_option: Indices  # [component, module]; the next module's entry ends the range
-    zones: Table
-    parts: Table
-    links: Table  # rules between two components, listed under both
-    modules: Table  # `axis` and `room_mm` are a stack's
-    near: Indices  # for each module, those within the clearance of it, itself included
-    whole: Table  # one row; the moments are those of everything that never moves
-
-    def options_of(self, component: int) -> Table:
-        return self.options[self.first_option[component, 0] : self.first_option[component, -1]]
-
-    @property
-    def possible(self) -> NDArray[np.bool_]:
-        """[component, module]"""
-        return np.diff(self.first_option, axis=1) > 0
-
-    def scattered(self, random: np.random.Generator, *count: int) -> tuple[Indices, Array]:
-        """For each component a random option and a position in it; `count` times, if given."""
-        first, end = self.first_option[:, 0], self.first_option[:, -1]
-        options = random.integers(first, end, (*count, len(first)))
-        chosen = self.options[options]
-        return options, random.uniform(chosen["low_mm"], chosen["high_mm"])
-
-    @property
-    def owners(self) -> Indices:
-        """The component of each option."""
-        counts = self.first_option[:, -1] - self.first_option[:, 0]
-        return np.repeat(np.arange(len(counts)), counts)
-
-    def held_to(self, modules: Indices) -> tuple[Problem, Indices]:
-        """The problem with one module per component, and its options' numbers in this one."""
-        kept = np.flatnonzero(self.options["module"] == modules[self.owners])
-        first_option = np.searchsorted(kept, self.first_option).astype(np.int64)
-        return self._replace(options=self.options[kept], first_option=first_option), kept
-
-    @property
-    def scale(self) -> Scale:
-        mass_kg = max(float(self.parts["mass_kg"].mean()), 1e-6)
-        length_mm = float(2 * self.options["half_mm"].mean())
-        return Scale(mass_kg, length_mm, mass_kg * length_mm**2 * M2_PER_MM2)
+class _Entry(NamedTuple):
+    component: int
+    option: Option
+    zones: list[Zone]
+    vouched: bool = False
+    home: bool = False
 
 
-def build_problem(satellite: Satellite, *, for_proof: bool = False) -> Problem:
-    """With `for_proof` the options cover every valid layout, and so may allow invalid ones."""
-    origin = np.array(satellite.center_of_mass_target_mm)
-    options, first_option, zones = _options(satellite, for_proof)
-    options["low_mm"] -= origin
-    options["high_mm"] -= origin
-    zones["position_mm"] -= origin
-    parts, links = _parts(satellite)
-    modules, near = _modules(satellite, origin)
-    whole = _whole(satellite, origin)
-    return Problem(options, first_option, zones, parts, links, modules, near, whole)
-
-
-def _options(satellite: Satellite, for_proof: bool) -> tuple[Table, Indices, Table]:
-    obstacles = Obstacles(satellite, certain=for_proof)
-    rows: list[tuple[Any, ...]] = []
-    zones: list[tuple[Any, ...]] = []
-    first_option = []
-    mounted = mount_options(satellite, turn_over=for_proof)
-    for component, options in zip(satellite.components, mounted, strict=True):
-        first = len(rows)
-        for (module, pose, low, high), reaching in itertools.chain.from_iterable(
-            obstacles.clear(component, option) for option in options
-        ):
-            zone_range = len(zones), len(zones) + len(reaching)
-            rows.append((module, *pose, low, high, *zone_range))
-            zones += (zone[:-1] for zone in reaching)
-        modules = [row[0] for row in rows[first:]]
-        first_option.append(first + np.searchsorted(modules, range(len(satellite.modules) + 1)))
-    return np.array(rows, OPTION), np.array(first_option, np.int64), np.array(zones, ZONE)
-
-
-def _parts(satellite: Satellite) -> tuple[Table, Table]:
-    rules = [
-        (pair, DISTANCE, rule.min_mm or 0.0, math.inf if rule.max_mm is None else rule.max_mm)
-        for rule in satellite.distances
-        for pair in satellite.pairs(rule)
-    ] + [
-        (pair, kind, 0.0, math.inf)
-        for kind, groups in ((TOGETHER, satellite.together), (APART, satellite.apart))
-        for group in groups
-        for pair in itertools.combinations(satellite.matching(group.components), 2)
+def build_problem(satellite: Satellite, start_findings: Iterable[Finding] = ()) -> Problem:
+    """The pins must have passed the verifier among themselves: the search takes them on trust."""
+    satellite = with_boards_moved(satellite)
+    hardware = [
+        piece
+        for module in satellite.modules
+        if (standing := hook(module.mount, "seats", "standing"))
+        for piece in standing(satellite, module)
     ]
+    entries = [*_entries(satellite, mounts_seats, Obstacles(satellite, hardware), trusting=True)]
+    if satellite.start and objectives()["moves"].is_asked_by(satellite.goal):
+        entries += _homes(satellite, start_findings)
+    problem = _problem(satellite, entries, hardware)
+    if not problem.possible.any(axis=1).all():
+        return problem
+    asked = {None, *(key for key, each in objectives().items() if each.is_asked_by(satellite.goal))}
+    compiled = (each(satellite, problem) for each in hooks("search", "compiled", satellite))
+    return problem.with_terms(
+        [
+            term
+            for term in compiled
+            if term and (term.adds_mass or any(each.key in asked for each in term.measures))
+        ]
+    )
+
+
+def build_relaxation(satellite: Satellite, seats: Seats) -> Problem:
+    """For proofs: no hardware, no terms, and only the obstacles that are certain."""
+    satellite = with_boards_moved(satellite)
+    entries = _entries(satellite, seats, Obstacles(satellite, certain=True), trusting=False)
+    return _problem(satellite, [*entries], [])
+
+
+def with_boards_moved(satellite: Satellite) -> Satellite:
+    """Without the spacers of an imported stack, which give way to new ones."""
+    return replace(satellite, fixed=tuple(item for item in satellite.fixed if not item.hardware_of))
+
+
+def _entries(
+    satellite: Satellite, seats: Seats, obstacles: Obstacles, *, trusting: bool
+) -> Iterator[_Entry]:
+    pinned = {pin.name for pin in satellite.pinned}
+    for index, options in enumerate(options_of(satellite, seats)):
+        component = satellite.components[index]
+        for option in options:
+            if trusting and component.name in pinned:
+                yield _Entry(index, option, [], vouched=True)
+                continue
+            for clear, zones in obstacles.clear(component, option):
+                if seat := grid.on_grid(satellite, clear.seat) if trusting else clear.seat:
+                    yield _Entry(index, clear._replace(seat=seat), zones)
+
+
+def _homes(satellite: Satellite, findings: Iterable[Finding]) -> Iterator[_Entry]:
+    """Where the start has each component, as far as the verifier has no objection.
+
+    One that is at fault only with another component may stay, if the other makes way.
+    """
+    names, components = (
+        [set(finding.names) for finding in findings],
+        satellite.component_named.keys(),
+    )
+    blamed = set[str]().union(*names)
+    astray = set[str]().union(*(each for each in names if len(each & components) < 2))
+    pins_hold = blamed.isdisjoint(pin.name for pin in satellite.pinned)
+    for index, (name, home) in enumerate(zip(components, home_options(satellite), strict=True)):
+        if home and name not in astray:
+            yield _Entry(index, home, [], vouched=pins_hold and name not in blamed, home=True)
+
+
+def _problem(satellite: Satellite, entries: list[_Entry], hardware: list[Hardware]) -> Problem:
+    entries = sorted(entries, key=lambda entry: (entry.component, entry.option.module))
+    origin, count = satellite.center_of_mass_target_mm, len(satellite.modules)
+    holders = tuple(dict.fromkeys(["", *(entry.option.seat.holder for entry in entries)]))
+    options, zones = _options(satellite, entries, holders, origin)
+    keys = [entry.component * count + entry.option.module for entry in entries]
+    wanted = count * np.arange(len(satellite.components))[:, None] + np.arange(count + 1)
+    first_option = np.searchsorted(keys, wanted).astype(np.int64)
+    parts, links = _parts(satellite, entries)
+    modules, near = _modules(satellite, origin)
+    first_interval, numbers = _nesting(satellite, entries, options, modules)
+    whole = _whole(satellite, hardware, origin)
+    no_terms = np.zeros(0, TERM), np.zeros(0, np.uint8)
+    tables = options, first_option, zones, parts, links, modules, near, whole
+    problem = Problem(*tables, first_interval, numbers, *no_terms)
+    problem.holders = holders
+    return problem
+
+
+def _options(
+    satellite: Satellite, entries: list[_Entry], holders: tuple[str, ...], origin: Vec3
+) -> tuple[Table, Table]:
+    """Seats speak of the component's centre, and the tables of the centre of its room."""
+    rows, zones = [], list[tuple[Any, ...]]()
+    for entry in entries:
+        (module, seat, pose), (offset, half, round_axis, radius) = entry.option, entry.option.room
+        moments: Any = pose.moments
+        if seat.room or seat.hardware:
+            moments = moments_about(offset, [*seat.hardware, pose.body])
+        faces = (0.0, 0.0)
+        if seat.faces_mm:
+            along_mm = offset[axis_index(satellite.modules[module].axis)]
+            faces = seat.faces_mm[0] - along_mm, seat.faces_mm[1] - along_mm
+        rows.append(
+            (module, half, offset, round_axis, radius, seat.low_mm, seat.high_mm, moments,
+             len(zones), len(zones) + len(entry.zones), entry.vouched, faces, 0, seat.any_spacer,
+             satellite.components[entry.component].mount == "outside",
+             seat.rotation_deg, pose.center_of_mass_mm, pose.second_kg_mm2,
+             holders.index(seat.holder), grid.steps_mm(satellite, seat))
+        )  # fmt: skip
+        zones += ((np.add(zone.position_mm, offset), *zone[1:-1]) for zone in entry.zones)
+    options, zone_table = np.array(rows, OPTION), np.array(zones, ZONE)
+    for end in ("low_mm", "high_mm"):
+        options[end] += options["offset_mm"] - origin
+    options["offset_mm"] *= -1
+    zone_table["position_mm"] -= origin
+    return options, zone_table
+
+
+def _parts(satellite: Satellite, entries: list[_Entry]) -> tuple[Table, Table]:
     index = {name: number for number, name in enumerate(satellite.component_named)}
     linked: list[list[tuple[Any, ...]]] = [[] for _ in index]
-    for (one, other), *terms in rules:
-        linked[index[one]].append((index[other], *terms))
-        linked[index[other]].append((index[one], *terms))
-    pinned = {pin.name for pin in satellite.pinned}
+    for links in hooks("search", "links", satellite):
+        for one, other, *link in links(satellite):
+            linked[index[one]].append((index[other], *link))
+            linked[index[other]].append((index[one], *link))
+    homes = {entry.component: number for number, entry in enumerate(entries) if entry.home}
     parts = [
-        (component.mass_kg, component.name in pinned, *span)
-        for component, span in zip(satellite.components, _spans(linked), strict=True)
+        (component.mass_kg, homes.get(number, NO_OPTION), *span)
+        for number, (component, span) in enumerate(
+            zip(satellite.components, _spans(linked), strict=True)
+        )
     ]
     return np.array(parts, PART), np.array([*itertools.chain(*linked)], LINK)
 
 
-def _modules(satellite: Satellite, origin: Array) -> tuple[Table, Indices]:
-    lows = np.array([module.cavity.low_mm for module in satellite.modules]) - origin
-    highs = np.array([module.cavity.high_mm for module in satellite.modules]) - origin
+def _modules(satellite: Satellite, origin: Vec3) -> tuple[Table, Indices]:
+    table = np.zeros(len(satellite.modules), MODULE)
+    for row, module in zip(table, satellite.modules, strict=True):
+        row["units"], row["empty_kg"] = module.units, module.mass_kg
+        row["low_mm"], row["high_mm"] = (
+            module.cavity.low_mm - origin,
+            module.cavity.high_mm - origin,
+        )
+        row["axis"], row["room_mm"], row["on_rods"] = NO_AXIS, math.inf, module.mount == "boards"
+        if mounts()[module.mount].along_axis:
+            row["axis"] = axis = axis_index(module.axis)
+            row["room_mm"] = satellite.rules.max_occupancy * module.cavity.size_mm[axis]
+    lows, highs = table["low_mm"], table["high_mm"]
     gaps = np.maximum(lows[:, None] - highs, lows - highs[:, None]).max(axis=2)
-    near = [np.flatnonzero(row < satellite.rules.clearance_mm - SLACK_MM).tolist() for row in gaps]
-    rows = []
-    for module, low, high, span in zip(satellite.modules, lows, highs, _spans(near), strict=True):
-        axis, room = NO_AXIS, math.inf
-        if module.mount == "stack":
-            axis = axis_index(module.axis)
-            room = satellite.rules.max_occupancy * module.cavity.size_mm[axis]
-        rows.append((module.units, module.mass_kg, axis, room, low, high, *span))
-    return np.array(rows, MODULE), np.array([*itertools.chain(*near)], np.int64)
+    is_near = gaps < satellite.rules.clearance_mm - ROUNDING_MM
+    is_near[np.diag(table["on_rods"]) > 0] = False  # those nest by their real shapes
+    near = [np.flatnonzero(row).tolist() for row in is_near]
+    table["first_near"], table["end_near"] = np.transpose(_spans(near))
+    return table, np.array([*itertools.chain(*near)], np.int64)
 
 
-def _whole(satellite: Satellite, origin: Array) -> Table:
-    outsides = tuple(module.outside for module in satellite.modules)
-    still = MassProperties.total(
-        [module.closed_form_mass() for module in satellite.modules]
-        + [item.closed_form_mass() for item in satellite.fixed]
-        + [spread_over(outsides, item.mass_kg) for item in satellite.spread]
-    )
-    x, y, z = arm = still.center_of_mass_mm - origin
-    second = still.mass_kg * np.array([x * x, y * y, z * z, x * y, x * z, y * z])
-    second += second_moments_kg_mm2(still.inertia_tensor_kg_m2)
-    loads_kg = sum(module.mass_kg for module in satellite.modules)
-    loads_kg += sum(component.mass_kg for component in satellite.components)
-    even_load_kg = loads_kg / sum(module.units for module in satellite.modules)
-    rules = satellite.rules
-    tolerance = rules.center_of_mass_tolerance_mm or (math.inf,) * 3
-    row = (satellite.mass_kg, even_load_kg, rules.clearance_mm, tolerance, origin)
-    return np.array([(*row, still.mass_kg * arm, second)], WHOLE)
+def _nesting(
+    satellite: Satellite, entries: list[_Entry], options: Table, modules: Table
+) -> tuple[Indices, Array]:
+    """Fill in the options' profiles and the modules' spacers, and list the forbidden intervals.
+
+    A profile is a component in one pose, at whatever height.
+    """
+    numbers, firsts = list[float](), list[int]()
+    for index, (row, module) in enumerate(zip(modules, satellite.modules, strict=True)):
+        profiles: dict[object, _Entry] = {}
+        for number in np.flatnonzero(options["module"] == index) if row["on_rods"] else ():
+            seat, axis = entries[number].option.seat, row["axis"]
+            across = tuple(np.delete(seat.low_mm, axis).round(6))
+            key = entries[number].component, seat.rotation_deg, seat.room, seat.faces_mm, across
+            profiles.setdefault(key, entries[number])
+            options["profile"][number] = [*profiles].index(key)
+        row["spacer_step_mm"], row["first_spacer"] = module.spacer_step_mm or 0, len(numbers)
+        numbers += module.spacers_mm
+        row["end_spacer"], row["first_pair"], row["profiles"] = (
+            len(numbers),
+            len(firsts),
+            len(profiles),
+        )
+        for one, other in itertools.product(profiles.values(), repeat=2):
+            firsts.append(len(numbers))
+            if one.component != other.component and one.option.seat.faces_mm:
+                pair = (
+                    (satellite.components[each.component], each.option.seat)
+                    for each in (one, other)
+                )
+                shift_mm = other.option.room[0][row["axis"]] - one.option.room[0][row["axis"]]
+                intervals = hook(module.mount, "seats", "forbidden")(satellite, module, *pair)
+                numbers += (end + shift_mm for interval in intervals for end in interval)
+        firsts.append(len(numbers))
+    return np.array(firsts, np.int64), np.array(numbers, float)
+
+
+def _whole(satellite: Satellite, hardware: list[Hardware], origin: Vec3) -> Table:
+    still = [module.closed_form_mass() for module in satellite.modules]
+    still += [item.closed_form_mass() for item in satellite.fixed]
+    still += [spread_mass(satellite, item) for item in satellite.spread]
+    still += [term for piece in hardware for term in piece.mass_terms()]
+    loads_kg = sum(each.mass_kg for each in (*satellite.modules, *satellite.components))
+    rules, box = satellite.rules, center_of_mass_box(satellite)
+    table = np.zeros(1, WHOLE)
+    whole = table[0]
+    whole["still"], whole["origin_mm"] = moments_about(origin, still), origin
+    whole["mass_kg"] = satellite.mass_kg + sum(piece.mass_kg for piece in hardware)
+    whole["most_kg"] = math.inf if rules.max_mass_kg is None else rules.max_mass_kg + MASS_KG / 2
+    whole["even_load_kg"] = loads_kg / sum(module.units for module in satellite.modules)
+    whole["clearance_mm"], whole["measures"] = rules.clearance_mm, CORE_MEASURES
+    whole["height_step_mm"] = (rules.mounted and rules.grid_mm) or HEIGHT_STEP_MM
+    whole["center_low_mm"] = box.low_mm - origin if box else -math.inf
+    whole["center_high_mm"] = box.high_mm - origin if box else math.inf
+    return table
 
 
 def _spans(lists: list[list[Any]]) -> list[tuple[int, int]]:

@@ -1,4 +1,4 @@
-"""Between the kernels' spots and the model's layouts."""
+"""Between the kernels' solutions and the model's layouts."""
 
 from __future__ import annotations
 
@@ -7,21 +7,33 @@ import numpy as np
 from cadsat.model.layout import Layout, Objectives, Placement
 from cadsat.model.mass import M2_PER_MM2
 from cadsat.model.satellite import Satellite
-from cadsat.model.space import Vec3, rotation_matrix, vec3
-from cadsat.search.compile.build import Problem
-from cadsat.search.compile.options import second_moments_kg_mm2
-from cadsat.search.kernel.state import OBJECTIVES, Solution, measured, spots_at, state_at
+from cadsat.model.space import Vec3, vec3
+from cadsat.search.compile.options import pose_of
+from cadsat.search.kernel.problem import NO_OPTION, Problem
+from cadsat.search.kernel.state import Solution, measured, spots_at, state_at
+from cadsat.search.kernel.term import IN_STATE
 
 
-def to_layout(satellite: Satellite, problem: Problem, found: Solution) -> Layout:
-    rotations = problem.options["rotation_deg"][found.spots["option"]]
-    positions = np.round(found.spots["position_mm"] + problem.whole[0]["origin_mm"], 9)
-    rows = zip(satellite.components, found.spots["module"], positions, rotations, strict=True)
-    placements = tuple(
-        Placement(component.name, satellite.modules[module].name, vec3(position), vec3(rotation))
-        for component, module, position, rotation in rows
+def to_layout(satellite: Satellite, problem: Problem, solution: Solution) -> Layout:
+    if solution.layout:
+        return solution.layout
+    spots = solution.spots
+    options = problem.options[spots["option"]]
+    centers = np.round(
+        spots["position_mm"] + options["offset_mm"] + problem.whole[0]["origin_mm"], 9
     )
-    return Layout(placements, objectives=Objectives(*found.measures[:OBJECTIVES].tolist()))
+    rows = zip(
+        satellite.components, options["module"], centers, options["rotation_deg"], strict=True
+    )
+    placements = tuple(
+        Placement(component.name, satellite.modules[module].name, vec3(center), vec3(rotation))
+        for component, module, center, rotation in rows
+    )
+    values = {
+        key: float(solution.measures[index] - problem.measures[index].zero)
+        for key, index in problem.measure_of.items()
+    }
+    return Layout(placements, objectives=Objectives.of(values))
 
 
 def from_layout(satellite: Satellite, problem: Problem, layout: Layout) -> Solution:
@@ -33,26 +45,38 @@ def from_layout(satellite: Satellite, problem: Problem, layout: Layout) -> Solut
     module_names = np.array([module.name for module in satellite.modules])
     spots = spots_at(problem.first_option[:, 0], 0.0)
     for index, component in enumerate(satellite.components):
-        if placement := placed.get(component.name):
+        if (home := problem.parts["home"][index]) != NO_OPTION:
+            spots["option"][index] = home
+        elif placement := placed.get(component.name):
             options = problem.options_of(index)
-            position = placement.position_mm - problem.whole[0]["origin_mm"]
-            rotation = rotation_matrix(placement.rotation_deg)
-            own = component.closed_form_mass().moved((0, 0, 0), rotation)
+            pose = pose_of(satellite, component, placement.rotation_deg)
+            wishes = placement.position_mm - problem.whole[0]["origin_mm"] - options["offset_mm"]
             differences = (
-                np.clip(position, options["low_mm"], options["high_mm"]) - position,
-                options["half_mm"] - np.abs(rotation) @ component.size_mm / 2,
-                options["center_of_mass_mm"] - own.center_of_mass_mm,
-                1e-3 * (options["second_kg_mm2"] - second_moments_kg_mm2(own.inertia_tensor_kg_m2)),
+                np.clip(wishes, options["low_mm"], options["high_mm"]) - wishes,
+                options["center_of_mass_mm"] - pose.center_of_mass_mm,
+                1e-3 * (options["second_kg_mm2"] - pose.second_kg_mm2),
+                1e-3 * (options["half_mm"] - pose.half_mm),
+                1e-9 * (options["rotation_deg"] - placement.rotation_deg),
             )
             misfits = np.abs(np.hstack(differences)).sum(axis=1)
             misfits += 1e9 * (module_names[options["module"]] != placement.module)
             spots["option"][index] += misfits.argmin()
-            spots["position_mm"][index] = position
+            spots["position_mm"][index] = wishes[misfits.argmin()]
     return measured(problem, spots)
 
 
-def moments_kg_m2(problem: Problem, found: Solution) -> Vec3:
+def vouched_for(satellite: Satellite, problem: Problem, layout: Layout) -> Solution:
+    """A layout that the verifier passed, with the verifier's `objectives`, as it is."""
+    assert layout.objectives
+    nearest = from_layout(satellite, problem, layout)
+    measures = np.zeros_like(nearest.measures)
+    for key, index in problem.measure_of.items():
+        measures[index] = layout.objectives[key] + problem.measures[index].zero
+    return Solution(nearest.spots, measures, True, layout)
+
+
+def moments_kg_m2(problem: Problem, solution: Solution) -> Vec3:
     """Ixx, Iyy and Izz."""
-    sums = state_at(problem, found.spots).sums[0]
-    spread = sums["second_kg_mm2"][:3] - sums["first_kg_mm"] ** 2 / problem.whole[0]["mass_kg"]
+    total = state_at(problem, solution.spots).totals[IN_STATE]
+    spread = total["second_kg_mm2"][:3] - total["first_kg_mm"] ** 2 / total["mass_kg"]
     return vec3((spread.sum() - spread) * M2_PER_MM2)

@@ -1,7 +1,8 @@
-"""The valid layouts that a walk passes on its way, kept for the front.
+"""The valid layouts that a run passes on its way, kept for the front.
 
-Mass difference, POI and centre-of-mass offset are cut into cells on log scales, and each cell keeps
-its least MOI.
+All objectives but the first are cut into cells on log scales, and each cell keeps the layout that
+is least in the first. Cells are hashed to rows, and a later cell takes an earlier one's row: the
+run is colder by then.
 """
 
 from __future__ import annotations
@@ -12,74 +13,42 @@ from typing import NamedTuple
 import numpy as np
 
 from cadsat.model.space import Array
-from cadsat.search.compile.build import Problem
-from cadsat.search.kernel.jit import Table, inline
-from cadsat.search.kernel.state import (
-    BREACH_MM,
-    COM_OFFSET,
-    MASS_DIFFERENCE,
-    MEASURES,
-    MOI,
-    OBJECTIVES,
-    POI,
-    SPOT,
-    Solution,
-    State,
-    copy_spots,
-)
+from cadsat.search.kernel.jit import Record, Table, inline
+from cadsat.search.kernel.problem import MOST_MEASURES, Indices, Problem
+from cadsat.search.kernel.term import record
 
-# (measure, cells per decade, cells)
-SCALES = ((MASS_DIFFERENCE, 64, 200), (POI, 10, 40), (COM_OFFSET, 2, 6))
-CELLS = math.prod(cells for _, _, cells in SCALES)
-MOST_ROWS, MOST_SPOTS = 12_000, 1_500_000
+MOST_ROWS, MOST_PLACES = 2**14, 2**20
+AXIS = record(measure=int, floor=float, cells_per_decade=float)  # the first cell ends at the floor
 
 
 class Archive(NamedTuple):
-    floors: Array  # per objective, where the first cell ends
-    row_of_cell: Table  # 0 while a cell is empty; entry CELLS counts the rows in use
-    measures: Array  # [row]
-    spots: Table  # [row]
-
-    def found(self) -> list[Solution]:
-        rows = range(1, self.row_of_cell[-1] + 1)
-        return [Solution(self.spots[row], self.measures[row]) for row in rows]
+    axes: Table  # none for a run that keeps nothing
+    cells: Indices  # [row]; 0 while it is empty
+    measures: Array  # [row, measure]
+    places: Array  # [row, component, (option, x, y, z)]
 
 
-def floors(problem: Problem) -> Array:
-    """Per objective, a power of ten below which a gain is worth no MOI at all."""
-    scale = problem.scale
-    small = (0.01 * scale.mass_kg, 1e-15, 0.002 * len(problem.parts) * scale.inertia_kg_m2, 0.1)
-    return 10.0 ** np.floor(np.log10(small))
-
-
-def new_archive(problem: Problem, *, wanted: bool) -> Archive:
-    rows = min(MOST_ROWS, MOST_SPOTS // len(problem.parts)) if wanted else 0
-    return Archive(
-        floors(problem),
-        np.zeros(CELLS + 1, np.int64),
-        np.zeros((rows + 1, MEASURES)),
-        np.zeros((rows + 1, len(problem.parts)), SPOT),
-    )
+def new_archive(problem: Problem, axes: Table) -> Archive:
+    rows = min(MOST_ROWS, MOST_PLACES // len(problem.parts)) if len(axes) else 0
+    places = np.empty((rows, len(problem.parts), 4))
+    return Archive(axes, np.zeros(rows, np.int64), np.empty((rows, MOST_MEASURES)), places)
 
 
 @inline
-def offer(archive: Archive, state: State) -> None:
-    measures = state.sums[0].measures
-    if len(archive.spots) == 1:
+def offer(archive: Archive, spots: Table, sums: Record) -> None:
+    """Of a valid layout."""
+    measures, first = sums.measures, archive.axes[0].measure
+    cell = 1
+    for axis in archive.axes[1:]:
+        decades = math.log10(max(1.0, measures[axis.measure] / axis.floor))
+        cell = (cell * 1_000_003 + math.ceil(decades * axis.cells_per_decade)) % 2**40 + 1
+    row = (cell * 2_654_435 >> 7) % len(archive.cells)
+    if archive.cells[row] == cell and measures[first] >= archive.measures[row, first]:
         return
-    for k in range(OBJECTIVES, MEASURES):
-        if measures[k] > BREACH_MM:
-            return
-    cell = 0
-    for measure, per_decade, cells in SCALES:
-        decades = math.log10(max(1.0, measures[measure] / archive.floors[measure]))
-        cell = cell * cells + min(math.ceil(decades * per_decade), cells - 1)
-    row = archive.row_of_cell[cell]
-    if row == 0 and archive.row_of_cell[CELLS] + 1 < len(archive.spots):
-        archive.row_of_cell[CELLS] += 1
-        row = archive.row_of_cell[cell] = archive.row_of_cell[CELLS]
-    elif row == 0 or measures[MOI] >= archive.measures[row, MOI]:
-        return
-    for k in range(MEASURES):
+    archive.cells[row] = cell
+    for k in range(MOST_MEASURES):
         archive.measures[row, k] = measures[k]
-    copy_spots(state.spots, archive.spots[row])
+    for component in range(len(spots)):
+        archive.places[row, component, 0] = spots[component].option
+        for k in range(3):
+            archive.places[row, component, k + 1] = spots[component].position_mm[k]

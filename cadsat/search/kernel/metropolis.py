@@ -2,56 +2,56 @@
 
 from __future__ import annotations
 
-from cadsat.search.compile.build import NO_AXIS, Problem, record
 from cadsat.search.kernel.archive import Archive, offer
 from cadsat.search.kernel.jit import Record, Table, exponential, inline, kernel
-from cadsat.search.kernel.moves import NO_OPTION, propose
-from cadsat.search.kernel.repair import settle_bay, settle_stack, sort_members
-from cadsat.search.kernel.state import (
+from cadsat.search.kernel.measures import (
+    add_moments,
+    mass_difference_kg,
+    measure_inertia,
+    measure_terms,
+)
+from cadsat.search.kernel.moves import propose
+from cadsat.search.kernel.problem import (
+    CORE_MEASURES,
     CROWDING,
     LINKS,
     MASS_DIFFERENCE,
-    MEASURES,
-    OBJECTIVES,
+    MOI,
+    MOST_MEASURES,
+    NO_AXIS,
+    NO_OPTION,
     OVERLAP,
-    State,
-    appraise,
-    breaches_mm,
-    copy_spots,
-    enter,
-    leave,
-    mass_difference_kg,
-    position_of,
-    weigh,
+    Problem,
 )
-from cadsat.search.kernel.trial import Trial, conclude, note_moved, note_touched
+from cadsat.search.kernel.repair import repair
+from cadsat.search.kernel.state import State, breaches_mm, enter, leave, position_of
+from cadsat.search.kernel.term import record
+from cadsat.search.kernel.trial import Trial, conclude, forget_moves, note_moved, note_touched
 
-# The energy is `weights` times the objectives, plus `prices` times each measure's excess over its
+# The energy is `weights` times the measures, plus `penalties` times each one's excess over its
 # limit. `best` is the least weighted sum seen with no excess; `over` counts the steps in excess.
-AIM = record(weights=OBJECTIVES, limits=MEASURES, prices=MEASURES, best=float, over=MEASURES)
+# A layout is valid while no measure is above `allowed`.
+ENERGY = record(
+    weights=MOST_MEASURES, limits=MOST_MEASURES, penalties=MOST_MEASURES, over=MOST_MEASURES,
+    allowed=MOST_MEASURES, best=float,
+)  # fmt: skip
 
-# A move is dropped early unless a gain of this much energy in inertia could still save it.
-WINDFALL = 2.0
+# A move is dropped before its repair unless a gain of this much energy could still save it.
+LIKELY_GAIN = 2.0
 
 
 @inline
-def _merit(aim: Record, sums: Record) -> float:
+def _cost(energy: Record, sums: Record, k: int) -> float:
+    measure = sums.measures[k]
+    excess = max(0.0, measure - energy.limits[k])
+    return float(energy.weights[k] * measure + energy.penalties[k] * excess)
+
+
+@inline
+def _costs(energy: Record, sums: Record, first: int, end: int) -> float:
     total = 0.0
-    for k in range(OBJECTIVES):
-        total += aim.weights[k] * sums.measures[k]
-    return total
-
-
-@inline
-def _fine(aim: Record, sums: Record, k: int) -> float:
-    return float(aim.prices[k] * max(0.0, sums.measures[k] - aim.limits[k]))
-
-
-@inline
-def _fines(aim: Record, sums: Record) -> float:
-    total = 0.0
-    for k in range(MEASURES):
-        total += _fine(aim, sums, k)
+    for k in range(first, end):
+        total += _cost(energy, sums, k)
     return total
 
 
@@ -59,67 +59,56 @@ def _fines(aim: Record, sums: Record) -> float:
 def _apply_changes(problem: Problem, trial: Trial) -> bool:
     state = trial.state
     for index in range(trial.counts[0].changes):
-        wish = trial.changes[index]
-        if wish.option == NO_OPTION:
+        change = trial.changes[index]
+        if change.option == NO_OPTION:
             return False
-        spot = state.spots[wish.component]
-        note_moved(trial, wish.component)
+        spot = state.spots[change.component]
+        note_moved(trial, change.component)
         note_touched(trial, spot.module)
-        leave(problem, state, wish.component)
-        enter(problem, state, wish.component, wish.option, position_of(wish))
+        leave(problem, state, change.component)
+        enter(problem, state, change.component, change.option, position_of(change))
         note_touched(trial, spot.module)
     return True
 
 
 @inline
-def _make_room(problem: Problem, trial: Trial) -> None:
-    counts = trial.counts[0]
-    for index in range(counts.touched):
-        module = trial.touched[index]
-        stack_axis = problem.modules[module].axis
-        if stack_axis != NO_AXIS:
-            sort_members(trial.state, module, stack_axis)
-            settle_stack(problem, trial, module, counts.gather)
-        elif counts.axis != NO_AXIS:
-            sort_members(trial.state, module, counts.axis)
-            settle_bay(problem, trial, module, counts.axis, counts.gather)
-
-
-@inline
-def _add_breaches(problem: Problem, trial: Trial, state: State, sign: float) -> None:
-    measures = trial.state.sums[0].measures
-    for index in range(trial.counts[0].moved):
-        overlap, links = breaches_mm(problem, state, trial.moved[index], trial.rank)
-        measures[OVERLAP] += sign * overlap
-        measures[LINKS] += sign * links
-
-
-@inline
-def _passes(problem: Problem, now: State, trial: Trial, aim: Record, ceiling: float) -> bool:
-    """Make the move, and say whether its energy is under the ceiling. Cheap terms go first."""
-    before, after = now.sums[0], trial.state.sums[0]
+def _accepts(problem: Problem, now: State, trial: Trial, energy: Record, ceiling: float) -> bool:
+    """Make the move, and say whether its energy is under the ceiling. Cheap measures go first."""
+    whole, modules, counts = problem.whole[0], len(problem.modules), trial.counts[0]
+    new = trial.state
+    before, after = now.sums[0], new.sums[0]
     if not _apply_changes(problem, trial):
         return False
-    after.measures[MASS_DIFFERENCE] = mass_difference_kg(problem, after)
-    certain = _merit(aim, after) + _fine(aim, after, MASS_DIFFERENCE) + _fine(aim, after, CROWDING)
-    if certain > ceiling + WINDFALL:
+    after.measures[MASS_DIFFERENCE] = mass_difference_kg(whole, modules, after)
+    known = _cost(energy, after, MASS_DIFFERENCE) + _cost(energy, after, CROWDING)
+    if known + energy.weights[MOI] * after.measures[MOI] > ceiling + LIKELY_GAIN:
         return False
-    _make_room(problem, trial)
-    for index in range(trial.counts[0].moved):
-        weigh(problem, after, now.spots, trial.moved[index], -1.0)
-        weigh(problem, after, trial.state.spots, trial.moved[index], 1.0)
-    appraise(problem, after)
+    for index in range(counts.touched):
+        repair(problem, trial, trial.touched[index], counts.axis, counts.gather)
+    for index in range(counts.moved):
+        old, spot = now.spots[trial.moved[index]], new.spots[trial.moved[index]]
+        add_moments(after, problem.options[old.option], old, -1.0)
+        add_moments(after, problem.options[spot.option], spot, 1.0)
+    measure_inertia(whole, modules, after, new.totals)
     after.measures[OVERLAP] = after.measures[LINKS] = 0.0
-    if _merit(aim, after) + _fines(aim, after) > ceiling:
-        return False
-    _add_breaches(problem, trial, trial.state, 1.0)
-    if _merit(aim, after) + _fines(aim, after) > ceiling:
-        return False
-    if before.measures[OVERLAP] + before.measures[LINKS] > 1e-10:
-        after.measures[OVERLAP] += before.measures[OVERLAP]
-        after.measures[LINKS] += before.measures[LINKS]
-        _add_breaches(problem, trial, now, -1.0)
-    return _merit(aim, after) + _fines(aim, after) <= ceiling
+    # The moved components' breaches are added, and then what they had before is taken off.
+    for sign in (1.0, -1.0):
+        if _costs(energy, after, 0, CORE_MEASURES) > ceiling:
+            return False
+        if sign < 0:
+            if before.measures[OVERLAP] + before.measures[LINKS] <= 1e-10:
+                break
+            after.measures[OVERLAP] += before.measures[OVERLAP]
+            after.measures[LINKS] += before.measures[LINKS]
+        state = new if sign > 0 else now
+        for index in range(counts.moved):
+            overlap, links = breaches_mm(problem, state, trial.moved[index], trial.rank)
+            after.measures[OVERLAP] += sign * overlap
+            after.measures[LINKS] += sign * links
+    if len(problem.terms):
+        measure_terms(problem, new.spots, new.sums, new.totals)
+        measure_inertia(whole, modules, after, new.totals)
+    return _costs(energy, after, 0, whole.measures) <= ceiling
 
 
 @kernel
@@ -127,27 +116,40 @@ def walk(
     problem: Problem,
     now: State,
     trial: Trial,
-    aims: Table,
+    energies: Table,
     best: Table,
     archive: Archive,
     temperature: float,
-    reach_mm: float,
+    longest_mm: float,
     steps: int,
 ) -> None:
     """Walk `now` on, and keep in `best` the spots of the best state within all limits."""
-    aim, sums = aims[0], now.sums[0]
-    energy = _merit(aim, sums) + _fines(aim, sums)
+    energy, sums, count = energies[0], now.sums[0], problem.whole[0].measures
+    level = _costs(energy, sums, 0, count)
     for _ in range(steps):
-        propose(problem, trial, reach_mm)
-        if _passes(problem, now, trial, aim, energy + temperature * exponential(trial.rng)):
-            conclude(trial, trial.state, now)
-            merit, fines = _merit(aim, sums), _fines(aim, sums)
-            energy = merit + fines
-            if fines == 0 and merit < aim.best:
-                aim.best = merit
-                copy_spots(now.spots, best)
-            offer(archive, now)
-        else:
-            conclude(trial, now, trial.state)
-        for k in range(MEASURES):
-            aim.over[k] += sums.measures[k] > aim.limits[k]
+        propose(problem, trial, longest_mm)
+        ceiling = level + temperature * exponential(trial.rng)
+        accepted = _accepts(problem, now, trial, energy, ceiling)
+        conclude(trial, trial.state if accepted else now, now if accepted else trial.state)
+        within = valid = True
+        for k in range(count):
+            over = sums.measures[k] > energy.limits[k]
+            energy.over[k] += over
+            within &= not over
+            valid &= sums.measures[k] <= energy.allowed[k]
+        if accepted:
+            level = _costs(energy, sums, 0, count)
+            if within and level < energy.best:
+                energy.best = level
+                for component in range(len(best)):
+                    best[component] = now.spots[component]
+            if valid and len(archive.axes):
+                offer(archive, now.spots, sums)
+
+
+@kernel
+def repair_stacks(problem: Problem, trial: Trial) -> None:
+    """Push each stack's members apart, and put them on spacers."""
+    for module in range(len(problem.modules)):
+        repair(problem, trial, module, NO_AXIS, False)
+    forget_moves(trial)

@@ -1,20 +1,23 @@
-"""The random moves of the joint search. Each writes down changes: who goes where, in which pose."""
+"""The random moves of the joint search. Each lists its changes: who goes where, in which pose."""
 
 from __future__ import annotations
 
 from cadsat.model.space import Vec3
-from cadsat.search.compile.build import NO_AXIS, Problem
 from cadsat.search.kernel.gaps import spacing_mm
 from cadsat.search.kernel.jit import Random, Record, below, between, inline, uniform
-from cadsat.search.kernel.state import position_of
+from cadsat.search.kernel.problem import NO_AXIS, NO_OPTION, Problem
+from cadsat.search.kernel.state import height_mm, position_of
 from cadsat.search.kernel.trial import Trial, note_touched
 
-NO_OPTION = -1
 CROWD = 40  # in a bay with more members, making room is rationed to keep its cost level
 
-# Cumulative odds of: exchange, leap, turn, shift, snap. The rest are nudges.
+# Cumulative odds of: exchange, relocate, turn, shift, snap. The rest are nudges. Order is all that
+# matters in a stack, so it exchanges more; a bay needs snapping to pack tightly.
 STACK_ODDS = (0.65, 0.68, 0.72, 0.92, 0.92)
 BAY_ODDS = (0.45, 0.49, 0.56, 0.60, 0.74)
+GATHER_ODDS = 0.8  # that the modules close up after a move; without, gaps that a rule needs stay
+REPAIR_ODDS, NUDGE_REPAIR_ODDS = 0.9, 0.4  # that a bay makes room for a move, and for a nudge
+HOME_ODDS = 0.15  # that a component goes back to where the start has it, if moves are counted
 
 
 @inline
@@ -70,7 +73,7 @@ def _beside(rng: Random, option: Record, spot: Record, clearance_mm: float, k: i
 
 @inline
 def _send(problem: Problem, trial: Trial, component: int, host: Record, replacing: bool) -> None:
-    """Wish a component into the module of `host`: into its place, or else next to it."""
+    """Send a component into the module of `host`: into its place, or else next to it."""
     rng = trial.rng
     like = host if replacing else trial.state.spots[component]
     index = _option_like(problem, rng, component, host.module, like)
@@ -79,9 +82,12 @@ def _send(problem: Problem, trial: Trial, component: int, host: Record, replacin
         option, clearance = problem.options[index], problem.whole[0].clearance_mm
         axis = problem.modules[host.module].axis
         if axis != NO_AXIS:
+            at = (
+                height_mm(problem.options, host, axis) - (option.face_mm[0] + option.face_mm[1]) / 2
+            )
             if not replacing:
-                at = between(rng, -2.0, 2.0) * host.half_mm[axis] + host.position_mm[axis]
-                x, y, z = _replaced((x, y, z), axis, at)
+                at += between(rng, -2.0, 2.0) * host.half_mm[axis]
+            x, y, z = _replaced((x, y, z), axis, at)
         elif replacing:
             x += (below(rng, 3) - 1) * (host.half_mm[0] - option.half_mm[0])
             y += (below(rng, 3) - 1) * (host.half_mm[1] - option.half_mm[1])
@@ -132,7 +138,7 @@ def random_option(problem: Problem, rng: Random, component: int) -> int:
 
 
 @inline
-def _leap(problem: Problem, trial: Trial, component: int) -> None:
+def _relocate(problem: Problem, trial: Trial, component: int) -> None:
     """Take any option, anywhere: the way into an empty module."""
     rng = trial.rng
     index = random_option(problem, rng, component)
@@ -181,22 +187,25 @@ def _free_axis(problem: Problem, rng: Random, spot: Record) -> int:
 
 
 @inline
-def propose(problem: Problem, trial: Trial, reach_mm: float) -> None:
-    """Draw one move, and how to make room for it. `reach_mm` is the longest small step."""
+def propose(problem: Problem, trial: Trial, longest_mm: float) -> None:
+    """Draw one move, and how to make room for it. `longest_mm` is the longest small step."""
     rng, counts = trial.rng, trial.counts[0]
     component = below(rng, len(problem.parts))
     spot = trial.state.spots[component]
     in_stack = problem.modules[spot.module].axis != NO_AXIS
-    exchange, leap, turn, shift, snap = STACK_ODDS if in_stack else BAY_ODDS
+    exchange, relocate, turn, shift, snap = STACK_ODDS if in_stack else BAY_ODDS
     axis = _free_axis(problem, rng, spot)
-    step = reach_mm * between(rng, -1.0, 1.0) * uniform(rng) ** 2
-    counts.gather = uniform(rng) < 0.8
-    counts.axis = _free_axis(problem, rng, spot) if uniform(rng) < 0.9 else NO_AXIS
+    step = longest_mm * between(rng, -1.0, 1.0) * uniform(rng) ** 2
+    counts.gather = uniform(rng) < GATHER_ODDS
+    counts.axis = _free_axis(problem, rng, spot) if uniform(rng) < REPAIR_ODDS else NO_AXIS
     draw = uniform(rng)
-    if draw < exchange:
+    home = problem.parts[component].home
+    if home != NO_OPTION and spot.option != home and uniform(rng) < HOME_ODDS:
+        _change(trial, component, home, position_of(spot))
+    elif draw < exchange:
         _exchange(problem, trial, component)
-    elif draw < leap:
-        _leap(problem, trial, component)
+    elif draw < relocate:
+        _relocate(problem, trial, component)
     elif draw < turn:
         first = problem.first_option[component, spot.module]
         option = first + below(rng, problem.first_option[component, spot.module + 1] - first)
@@ -210,7 +219,7 @@ def propose(problem: Problem, trial: Trial, reach_mm: float) -> None:
         at = spot.position_mm[axis] + step
         _change(trial, component, spot.option, _replaced(position_of(spot), axis, at))
         counts.gather = False
-        counts.axis = axis if uniform(rng) < 0.4 else NO_AXIS
+        counts.axis = axis if uniform(rng) < NUDGE_REPAIR_ODDS else NO_AXIS
     members = trial.state.bays[spot.module].count
     if members > CROWD and uniform(rng) > (CROWD / members) ** 2:
         counts.axis = NO_AXIS

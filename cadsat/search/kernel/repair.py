@@ -5,38 +5,71 @@ With `gather` they also close up around the module's focus, which fills the hole
 
 from __future__ import annotations
 
-from cadsat.search.compile.build import Problem
+import math
+
+from cadsat.search.kernel.boards import measure_boards, rest_mm
 from cadsat.search.kernel.gaps import spacing_mm
 from cadsat.search.kernel.jit import inline
-from cadsat.search.kernel.state import State
+from cadsat.search.kernel.problem import CROWDING, NO_AXIS, Problem
+from cadsat.search.kernel.state import sort_members
 from cadsat.search.kernel.trial import Trial, slide
 
 
 @inline
-def sort_members(state: State, module: int, axis: int) -> None:
-    """Insertion sort, since they are mostly in order already."""
-    for rank in range(1, state.bays[module].count):
-        component = state.members[module, rank]
-        place = state.spots[component].position_mm[axis]
-        while rank and state.spots[state.members[module, rank - 1]].position_mm[axis] > place:
-            state.members[module, rank] = state.members[module, rank - 1]
-            rank -= 1
-        state.members[module, rank] = component
+def repair(problem: Problem, trial: Trial, module: int, axis: int, gather: bool) -> None:
+    """A stack makes room along its own axis, and any other module along `axis`, if there is one."""
+    state, stack_axis = trial.state, problem.modules[module].axis
+    axis = axis if stack_axis == NO_AXIS else stack_axis
+    if axis == NO_AXIS:
+        return
+    members = state.members[module, : state.bays[module].count]
+    sort_members(problem.options, state.spots, members, axis)
+    if stack_axis == NO_AXIS:
+        _repair_bay(problem, trial, module, axis, gather)
+    else:
+        _repair_stack(problem, trial, module, gather)
 
 
 @inline
-def settle_stack(problem: Problem, trial: Trial, module: int, gather: bool) -> None:
-    """The nearest positions free of overlap, by mass-weighted pooling of adjacent violators."""
-    state, axis = trial.state, problem.modules[module].axis
-    bay = state.bays[module]
-    pools, height = 0, 0.0
+def _repair_stack(problem: Problem, trial: Trial, index: int, gather: bool) -> None:
+    state, module, along = trial.state, problem.modules[index], trial.along_mm
+    bay, spots, axis = state.bays[index], state.spots, module.axis
+    members = state.members[index, : bay.count]
+    # First the heights when all are closed up, from the lowest.
+    along[0] = 0.0
+    for rank in range(1, bay.count):
+        if module.on_rods:
+            along[rank] = rest_mm(
+                problem, module, spots, members, along, rank, 1, -math.inf, -math.inf, 0
+            )
+        else:
+            halves = spots[members[rank - 1]].half_mm[axis] + spots[members[rank]].half_mm[axis]
+            along[rank] = along[rank - 1] + halves + problem.whole[0].clearance_mm
+    blocks = _pool(problem, trial, index, gather)
+    if module.on_rods and blocks > 1:
+        _fit_spacers(problem, trial, index)
     for rank in range(bay.count):
-        component = state.members[module, rank]
+        slide(problem, trial, members[rank], axis, along[rank])
+    if module.on_rods:
+        sort_members(problem.options, spots, members, axis)  # a slot may have held one back
+        breach = measure_boards(problem, module, spots, members)
+        state.sums[0].measures[CROWDING] += breach - bay.used_mm
+        bay.used_mm = breach
+
+
+@inline
+def _pool(problem: Problem, trial: Trial, index: int, gather: bool) -> int:
+    """Turn the closed-up heights into the nearest positions free of overlap, and count the blocks.
+
+    Less those heights, positions are free of overlap when they do not fall. So this is isotonic
+    regression, by mass-weighted pooling of adjacent violators.
+    """
+    state, module, along = trial.state, problem.modules[index], trial.along_mm
+    bay, axis, pools = state.bays[index], module.axis, 0
+    for rank in range(bay.count):
+        component = state.members[index, rank]
         spot = state.spots[component]
-        option = problem.options[spot.option]
-        # Less the height of those below, positions are free of overlap when they do not fall.
-        lift = trial.along_mm[rank] = height + spot.half_mm[axis]
-        height = lift + spot.half_mm[axis] + problem.whole[0].clearance_mm
+        option, lift = problem.options[spot.option], along[rank]
         size, mass = 1, problem.parts[component].mass_kg + 1e-9
         moment = mass * ((bay.focus_mm[axis] if gather else spot.position_mm[axis]) - lift)
         low, high = option.low_mm[axis] - lift, option.high_mm[axis] - lift
@@ -44,11 +77,9 @@ def settle_stack(problem: Problem, trial: Trial, module: int, gather: bool) -> N
         while pools and trial.pools[pools - 1].at_mm > at:
             pools -= 1
             under = trial.pools[pools]
-            size, mass, moment = (
-                size + under.size,
-                mass + under.mass_kg,
-                moment + under.moment_kg_mm,
-            )
+            size += under.size
+            mass += under.mass_kg
+            moment += under.moment_kg_mm
             low, high = max(low, under.low_mm), min(high, under.high_mm)
             at = min(max(moment / mass, low), high)
         pool = trial.pools[pools]
@@ -56,13 +87,43 @@ def settle_stack(problem: Problem, trial: Trial, module: int, gather: bool) -> N
         pool.low_mm, pool.high_mm, pool.at_mm = low, high, at
         pools += 1
     rank = 0
-    for index in range(pools):
-        pool = trial.pools[index]
+    for number in range(pools):
+        pool = trial.pools[number]
+        at = pool.at_mm
+        if module.on_rods:  # its lowest face goes to a height that a drawing can carry
+            step = problem.whole[0].height_step_mm
+            lowest = problem.options[state.spots[state.members[index, rank]].option]
+            face = at + along[rank] + lowest.face_mm[0] - module.low_mm[axis]
+            at += step * math.floor(face / step + 0.5) - face
+            at = min(max(at, pool.low_mm), pool.high_mm)
         for _ in range(pool.size):
-            slide(
-                problem, trial, state.members[module, rank], axis, pool.at_mm + trial.along_mm[rank]
-            )
+            along[rank] += at
             rank += 1
+    return pools
+
+
+@inline
+def _fit_spacers(problem: Problem, trial: Trial, index: int) -> None:
+    """Make the gaps between blocks into spacers, outward from the member with the least play."""
+    state, module, along = trial.state, problem.modules[index], trial.along_mm
+    members, axis = state.members[index, : state.bays[index].count], module.axis
+    anchor, least = 0, math.inf
+    for rank in range(len(members)):
+        option = problem.options[state.spots[members[rank]].option]
+        play = min(along[rank] - option.low_mm[axis], option.high_mm[axis] - along[rank])
+        play += 1e-3 * (option.high_mm[axis] - option.low_mm[axis])
+        if play < least and not option.any_spacer:
+            anchor, least = rank, play
+    for count in range(1, len(members)):
+        rank = anchor + count if anchor + count < len(members) else len(members) - 1 - count
+        way = 1 if rank > anchor else -1
+        option = problem.options[state.spots[members[rank]].option]
+        low, high = option.low_mm[axis], option.high_mm[axis]
+        bound = low if way > 0 else high
+        at = rest_mm(
+            problem, module, state.spots, members, along, rank, way, along[rank], bound, anchor
+        )
+        along[rank] = min(max(at, low), high)
 
 
 @inline
@@ -82,7 +143,7 @@ def _hang_from_upper(trial: Trial, rank: int, end: int, at_mm: float) -> float:
 
 
 @inline
-def settle_bay(problem: Problem, trial: Trial, module: int, axis: int, gather: bool) -> None:
+def _repair_bay(problem: Problem, trial: Trial, module: int, axis: int, gather: bool) -> None:
     """Pack a wall or free module outward from its focus, then back in from both ends."""
     state, along = trial.state, trial.along_mm
     count, focus = state.bays[module].count, state.bays[module].focus_mm[axis]

@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from cadsat.model.space import Array
-from cadsat.search.compile.build import Indices, Problem, record
 from cadsat.search.kernel.jit import Random, Table, inline
+from cadsat.search.kernel.problem import Indices, Problem
 from cadsat.search.kernel.state import State
+from cadsat.search.kernel.term import record
 
 COUNTS = record(moved=int, touched=int, changes=int, axis=int, gather=int)
 CHANGE = record(component=int, option=int, position_mm=3)
@@ -19,12 +20,12 @@ POOL = record(size=int, mass_kg=float, moment_kg_mm=float, low_mm=float, high_mm
 class Trial(NamedTuple):
     state: State
     rng: Random
-    counts: Table  # one row: how much of each list is in use, and how to settle the modules
+    counts: Table  # one row: how much of each list is in use, and how to repair the modules
     changes: Table  # the components that the move takes, and where to
     moved: Indices  # those, and the components that made way
     rank: Indices  # each component's place in `moved`, or -1
     touched: Indices  # the modules that changed
-    pools: Table  # scratch for settling a stack
+    pools: Table  # scratch for repairing a stack
     along_mm: Array  # scratch: one coordinate per member of a module
     spacing_mm: Array  # scratch: one spacing per pair of members
 

@@ -7,20 +7,20 @@ from typing import NamedTuple
 import numpy as np
 
 from cadsat.model.space import Array
-from cadsat.search.compile.build import Indices, Problem
 from cadsat.search.kernel.jit import Random, below, kernel, uniform
 from cadsat.search.kernel.moves import random_option
-from cadsat.search.kernel.repair import settle_stack, sort_members
-from cadsat.search.kernel.state import (
+from cadsat.search.kernel.problem import (
     BREACH_MM,
-    MEASURES,
+    CORE_MEASURES,
     MOI,
-    OBJECTIVES,
+    NO_AXIS,
+    OFF_BUDGET,
     POI,
-    count_breaches,
-    mount_all,
-    weigh_all,
+    Indices,
+    Problem,
 )
+from cadsat.search.kernel.repair import repair
+from cadsat.search.kernel.state import count_breaches, mount_all, weigh_all
 from cadsat.search.kernel.trial import Trial, forget_moves
 
 INVALID = 1e12  # added to a breach, in place of both objectives
@@ -52,8 +52,7 @@ def evaluate(problem: Problem, trial: Trial, population: Population, rank: Indic
                 spot.position_mm[k] = population.positions_mm[member, component, k]
         mount_all(problem, state)
         for module in range(len(problem.modules)):
-            sort_members(state, module, problem.modules[module].axis)
-            settle_stack(problem, trial, module, False)
+            repair(problem, trial, module, NO_AXIS, False)
         forget_moves(trial)
         weigh_all(problem, state)
         count_breaches(problem, state, rank)
@@ -62,7 +61,7 @@ def evaluate(problem: Problem, trial: Trial, population: Population, rank: Indic
             for k in range(3):
                 population.positions_mm[member, component, k] = spot.position_mm[k]
         breach = 0.0
-        for k in range(OBJECTIVES, MEASURES):
+        for k in range(OFF_BUDGET, CORE_MEASURES):
             breach += measures[k]
         population.scores[member, 0] = measures[MOI] if breach <= BREACH_MM else INVALID + breach
         population.scores[member, 1] = measures[POI] if breach <= BREACH_MM else INVALID + breach

@@ -7,45 +7,50 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from cadsat.model.errors import InputError
-from cadsat.model.layout import ObjectiveKey, Trace
+from cadsat.model.layout import Trace
 from cadsat.model.satellite import Satellite
 from cadsat.proofs import infeasibility
 from cadsat.proofs.domains import Domains
 from cadsat.search.clock import Clock
-from cadsat.search.compile.build import Indices, Problem
-from cadsat.search.kernel.archive import floors
+from cadsat.search.compile.convert import vouched_for
 from cadsat.search.kernel.jit import new_random
+from cadsat.search.kernel.problem import COM_OFFSET, MASS_DIFFERENCE, MOI, POI, Indices, Problem
 from cadsat.search.kernel.state import Solution, measured, spots_at, state_at
 from cadsat.search.kernel.trial import new_trial
 from cadsat.search.paper import evolution, tabu
 from cadsat.search.paper.settings import PaperSettings
-from cadsat.search.pareto.front import choose
-from cadsat.search.request import Answer, Request
+from cadsat.search.pareto.front import compromise, front_with, thinned
+from cadsat.search.pareto.space import Space
+from cadsat.search.request import Answer, Request, asked_of
 
 TRACE_POINTS = 100
 ADVICE = "The paper's method chooses the modules by mass alone: try --method joint."
 
 
 def search(satellite: Satellite, problem: Problem, request: Request) -> Answer:
-    if beyond := ", ".join(_beyond_the_paper(satellite, request)):
+    if beyond := ", ".join(_beyond_the_paper(satellite, problem)):
         raise InputError(f"--method paper cannot handle {beyond}. Use --method joint.")
     settings = request.paper or PaperSettings()
     budget = tabu.budget_of(Domains(satellite), problem)
     brief = PaperSettings(iterations=1, generations=1)  # compiles outside the time limit
     place(problem, assign(budget, brief, 0, Clock())[0], brief, 0, Clock(), lambda _: None)
-    clock, goal = Clock.after(request.time_limit_s), request.goal
+    clock = Clock.after(request.time_limit_s)
+    asked, space = asked_of(problem, satellite.goal)
     modules, assigning = assign(budget, settings, request.seed, clock.share(0.3))
     layouts, placing = place(problem, modules, settings, request.seed, clock, request.progress)
-    if not (allowed := goal.allowed(layouts)):
-        raise infeasibility.explain(
-            satellite, problem, goal, goal.nearest(problem, layouts), clock, ADVICE
-        )
-    chosen, front = choose(allowed, request.objective, floors(problem))
+    layouts += (vouched_for(satellite, problem, each) for each in request.candidates)
+    if not (best := asked.best(layouts)):
+        miss = asked.nearest(problem, layouts)
+        raise infeasibility.explain(satellite, problem, asked, miss, clock, ADVICE)
+    shown = space or Space.of(problem, (MOI, MASS_DIFFERENCE, POI, COM_OFFSET))
+    generation = shown.undominated(asked.allowed(layouts))
+    chosen = compromise(space, generation) if space else best
+    front = front_with(shown, chosen, thinned(shown, generation))
     history = tuple(trace for trace in (assigning, *placing) if trace.best)
     return Answer(chosen=chosen, front=front, history=history, interrupted=clock.stop.is_set())
 
 
-def _beyond_the_paper(satellite: Satellite, request: Request) -> Iterator[str]:
+def _beyond_the_paper(satellite: Satellite, problem: Problem) -> Iterator[str]:
     for module in satellite.modules:
         if module.mount != "stack":
             yield f"the {module.mount} mount of module {module.name}"
@@ -54,7 +59,8 @@ def _beyond_the_paper(satellite: Satellite, request: Request) -> Iterator[str]:
         "[[distance]]": satellite.distances,
         "[[together]]": satellite.together,
         "[[apart]]": satellite.apart,
-        "--start": request.start,
+        "--start": satellite.start,
+        "cables, magnetics, heat, states or stack length": problem.compiled_terms,
     }
     yield from (name for name, given in asked.items() if given)
 
@@ -123,7 +129,7 @@ def place(
     )
 
 
-def _trace(stage: str, objective: ObjectiveKey, rows: list[tuple[float, ...]]) -> Trace:
+def _trace(stage: str, objective: str, rows: list[tuple[float, ...]]) -> Trace:
     """From rows of evaluations, best and perhaps mean; of many, more of the early ones."""
     if len(rows) > TRACE_POINTS:
         rows = [

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cadsat.model.space import Array
+from cadsat.model.tolerances import ROUNDING_MM
 from cadsat.proofs.domains import Domains
-from cadsat.search.compile.build import Indices, Problem
-from cadsat.search.compile.options import SLACK_MM
 from cadsat.search.kernel.jit import Random, below, inline, kernel, uniform
+from cadsat.search.kernel.problem import Indices, Problem
 
 REDRAWS = 50  # of a neighbour that breaks a rule
 CLASH_MM = 100.0  # what two components held to the same place count as
@@ -54,7 +54,7 @@ def judge(budget: Budget, modules: Indices) -> tuple[float, float]:
     loads, breach = budget.loads, 0.0
     for capacity in range(len(budget.room)):
         for module in range(len(loads)):
-            loads[module] = -budget.room[capacity, module] - SLACK_MM
+            loads[module] = -budget.room[capacity, module] - ROUNDING_MM
         for component, module in enumerate(modules):
             loads[module] += budget.need[capacity, component, module]
         for excess in loads:

@@ -3,71 +3,45 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cadsat.model.space import Array
-from cadsat.search.compile.build import Indices
-from cadsat.search.goal import Goal
-from cadsat.search.kernel.jit import kernel
-from cadsat.search.kernel.state import COM_OFFSET, MASS_DIFFERENCE, MOI, OBJECTIVES, POI, Solution
+from cadsat.search.kernel.problem import COM_OFFSET, MOI, POI, Indices
+from cadsat.search.kernel.state import Solution
+from cadsat.search.pareto.space import Space
 
 FRONT_SIZE = 100
 SPREAD_SIZE = 8  # places kept for filling the widest gaps
-MOST_REGRET = 0.05
-LEEWAY = (1e-9, 2e-7, 1e-9, 0.03)  # per objective, a gain too small to earn a place
+MOST_REGRET = 0.05  # a larger loss counts as this, so that one hopeless query decides nothing
+FINE_LIMITS = 52  # on one objective that is limited finely; several share about four times that
+# One unit of distance from the ideal point: half the least MOI; else at least this many floors.
+MOI_UNIT, LEAST_FLOORS = 0.5, 30
 
 
-def objectives_of(layouts: Sequence[Solution], floors: Array) -> Array:
-    """One row per layout, with values under the floors counted as equal."""
-    measures = np.array([found.measures[:OBJECTIVES] for found in layouts]).reshape(-1, OBJECTIVES)
-    floored: Array = np.maximum(measures, floors)
-    return floored
-
-
-@kernel
-def _sift(values: Array, order: Indices) -> int:
-    """Move to the start of `order` the rows that no earlier row matches or beats; count them."""
-    kept = 0
-    for row in order:
-        for index in range(kept - 1, -1, -1):
-            beaten = True
-            for k in range(OBJECTIVES):
-                beaten &= values[order[index], k] <= values[row, k] * (1 + LEEWAY[k])
-            if beaten:
-                break
+def queries(space: Space, values: Array) -> tuple[Array, Array]:
+    """Limits that an engineer might set on this front, one set per row, and the odds of each."""
+    least, loosest = values.min(axis=0), values[values[:, 0].argmin()]
+    fine = space.by_decades[1:].count(False)
+    count = min(FINE_LIMITS, int((4 * FINE_LIMITS) ** (1 / max(fine, 1))))
+    choices, odds = [[math.inf]], [[1.0]]
+    for column, objective in list(enumerate(space.objectives))[1:]:
+        ends = least[column], loosest[column]
+        if not space.by_decades[column]:
+            spread = np.linspace(*ends, count - count // 4), np.geomspace(*ends, count // 4)
+            choices.append((np.unique(np.concatenate(spread)) * (1 + 1e-9)).tolist())
+        elif objective == POI:
+            choices.append([*_round_numbers(ends[0], 2.5 * ends[1])[-6:], math.inf])
         else:
-            order[kept] = row
-            kept += 1
-    return kept
-
-
-def undominated(layouts: Sequence[Solution], floors: Array) -> list[Solution]:
-    """The layouts that no other beats in every objective, without repeats, by rising MOI."""
-    values = objectives_of(layouts, floors)
-    exact = objectives_of(layouts, np.zeros(OBJECTIVES))
-    coarse_moi = values[:, MOI].astype(np.float32)  # so that the others decide between equals
-    order = np.lexsort((*exact.T, *np.delete(values, MOI, axis=1).T, coarse_moi)).astype(np.int64)
-    return [layouts[row] for row in order[: _sift(values, order)]]
-
-
-def questions(values: Array) -> tuple[Array, Array]:
-    """Limits that an engineer might set on this front, one set per row, and the odds of each.
-
-    Most people limit mass difference and POI, and pick round numbers; fewer limit the offset.
-    """
-    least, loosest = values.min(axis=0), values[values[:, MOI].argmin()]
-    ends = least[MASS_DIFFERENCE], loosest[MASS_DIFFERENCE]
-    balances = np.unique([*np.linspace(*ends, 40), *np.geomspace(*ends, 12)]) * (1 + 1e-9)
-    products = _round_numbers(least[POI], 2.5 * loosest[POI])[-6:]
-    offsets = _round_numbers(least[COM_OFFSET], loosest[COM_OFFSET])[::-1][:6:2]
-    limits = np.array(
-        [*itertools.product(balances, [np.inf], [*products, np.inf], [*offsets, np.inf])]
-    )
-    odds = np.where(np.isinf(limits[:, COM_OFFSET]), 4.0 * max(1, len(offsets)), 1.0)
-    return limits, odds / odds.sum()
+            choices.append([*_round_numbers(*ends)[::-1][:6:2], math.inf])
+        odds.append([1.0] * len(choices[-1]))
+        if objective == COM_OFFSET and space.by_decades[column]:  # four in five leave it free
+            odds[-1][-1] = 4.0 * max(1, len(odds[-1]) - 1)
+    joint_odds = np.prod([*itertools.product(*odds)], axis=1)
+    return np.array([*itertools.product(*choices)]), joint_odds / joint_odds.sum()
 
 
 def _round_numbers(low: float, high: float) -> list[float]:
@@ -77,52 +51,49 @@ def _round_numbers(low: float, high: float) -> list[float]:
 
 def meets(values: Array, limits: Array) -> NDArray[np.bool_]:
     """[layout, set of limits]"""
-    within = (values[:, k, None] <= limits[:, k] for k in range(OBJECTIVES))
-    met: NDArray[np.bool_] = np.logical_and.reduce([*within])
+    met = np.ones((len(values), len(limits)), bool)
+    for column in range(1, values.shape[1]):
+        met &= values[:, column, None] <= limits[:, column]
     return met
 
 
-def choose(
-    layouts: Sequence[Solution], minimize: int | None, floors: Array
-) -> tuple[Solution, list[Solution]]:
-    """The best of some valid layouts, or else their compromise; and the front around it."""
-    if minimize is None:
-        front = _thinned(undominated(layouts, floors), floors)
-        return compromise(front, floors), front
-    best = Goal(minimize).best(layouts) or layouts[0]
-    no_better = [found for found in layouts if found.measures[minimize] >= best.measures[minimize]]
-    return best, front_with(best, _thinned(undominated(no_better, floors), floors), floors)
+def answers(values: Array, limits: Array) -> Array:
+    """The least first objective within each set of limits, of rows that rise in it."""
+    met = meets(values, limits)
+    return np.where(met.any(axis=0), values[met.argmax(axis=0), 0], math.inf)
 
 
-def front_with(chosen: Solution, front: Sequence[Solution], floors: Array) -> list[Solution]:
+def front_with(space: Space, chosen: Solution, front: Sequence[Solution]) -> list[Solution]:
     """The front with `chosen` in it, in place of any that it beats or that differ by a hair."""
-    values, own = objectives_of(front, floors), objectives_of([chosen], floors)
+    values, own = space.values(front), space.values([chosen])
     distinct = (values < own * (1 - 1e-9)).any(axis=1) & (values > own * (1 + 1e-9)).any(axis=1)
     others = [front[index] for index in np.flatnonzero(distinct).tolist()]
-    return sorted([chosen, *others], key=lambda found: found.measures[MOI])
+    return sorted([chosen, *others], key=lambda each: each.measures[space.objectives[0]])
 
 
-def _thinned(layouts: Sequence[Solution], floors: Array) -> list[Solution]:
+def thinned(space: Space, front: Sequence[Solution]) -> list[Solution]:
     """Fewer than `FRONT_SIZE` of a front: the best in each objective, and a good spread."""
-    if len(layouts) < FRONT_SIZE:
-        return list(layouts)
-    values = objectives_of(layouts, floors)
-    chosen = {*values.argmin(axis=0).tolist(), _nearest_to_ideal(values, floors)}
-    _add_best_answers(values, chosen, FRONT_SIZE - SPREAD_SIZE)
-    # The offset is spread over last: the other three are the trade that people look at.
-    paper_view = values * (np.arange(OBJECTIVES) != COM_OFFSET)
-    for view in (paper_view, values):
-        order = np.lexsort((*view.T, view[:, MOI])).astype(np.int64)
-        _fill_gaps(view, order[: _sift(view, order)], chosen, FRONT_SIZE - 1)
-    return [layouts[index] for index in sorted(chosen)]
+    if len(front) < FRONT_SIZE:
+        return list(front)
+    values = space.values(front)
+    chosen = {*values.argmin(axis=0).tolist(), int(distances_from_ideal(space, values).argmin())}
+    if len(space.objectives) > 2:
+        _add_best_answers(space, values, chosen, FRONT_SIZE - SPREAD_SIZE)
+    # The offset is spread over last: the others are the trade that people look at.
+    seen = [column for column, k in enumerate(space.objectives) if k != COM_OFFSET]
+    for columns in (seen, [*range(values.shape[1])]):
+        view = Space(tuple(space.objectives[column] for column in columns), space.floors[columns])
+        rows = view.undominated_rows(np.array([each.measures for each in front]))
+        _fill_gaps(values[:, columns], rows, chosen, FRONT_SIZE - 1)
+    return [front[index] for index in sorted(chosen)]
 
 
-def _add_best_answers(values: Array, chosen: set[int], size: int) -> None:
-    """Add, one by one, the row that most reduces the MOI lost in answering `questions`."""
-    limits, odds = questions(values)
-    answers = np.where(meets(values, limits), values[:, MOI, None], 1e20).astype(np.float32)
-    candidates = np.unique([*answers.argmin(axis=0), *chosen])
-    lost = np.minimum(answers[candidates] / answers.min(axis=0) - 1, MOST_REGRET)
+def _add_best_answers(space: Space, values: Array, chosen: set[int], size: int) -> None:
+    """Add, one by one, the row that most reduces what is lost in answering the `queries`."""
+    limits, odds = queries(space, values)
+    reached = np.where(meets(values, limits), values[:, :1].astype(np.float32), np.float32(1e20))
+    candidates = np.unique([*reached.argmin(axis=0), *chosen])
+    lost = np.minimum(reached[candidates] / reached.min(axis=0) - 1, MOST_REGRET)
     # Cubed, so that one large loss outweighs many small ones.
     regrets = ((lost * odds / odds.max()) ** 3).astype(np.float32)
     regret = regrets[np.isin(candidates, [*chosen])].min(axis=0)
@@ -136,29 +107,29 @@ def _add_best_answers(values: Array, chosen: set[int], size: int) -> None:
 
 def _fill_gaps(values: Array, rows: Indices, chosen: set[int], size: int) -> None:
     """Add, one by one, the one of `rows` that is farthest from all chosen."""
-    points = values / np.maximum(np.ptp(values[rows], axis=0), 1e-300)
+    points = values / np.maximum(np.ptp(values[rows], axis=0), 1e-12 * values.max(axis=0))
     gaps = np.linalg.norm(points[rows, None] - points[[*chosen]], axis=2).min(axis=1)
     while len(chosen) < size and gaps.any():
         chosen.add(farthest := int(rows[gaps.argmax()]))
         gaps = np.minimum(gaps, np.linalg.norm(points[rows] - points[farthest], axis=1))
 
 
-def as_good_as(found: Solution, asked: Goal, floors: Array) -> Goal:
-    """The least MOI at no loss in the other objectives."""
-    limits = objectives_of([found], floors)[0] * (1 + 1e-9)
-    limits[MOI] = np.inf
-    return Goal(MOI, tuple(np.minimum(limits, asked.limits)))
+def compromise(space: Space, front: Sequence[Solution], start: Solution | None = None) -> Solution:
+    """The layout nearest to the ideal point, of those that are no worse than a start."""
+    values = space.values([*front, *filter(None, [start])])
+    distances = distances_from_ideal(space, values)
+    if start:
+        distances[(values > values[-1] * (1 + 1e-9)).any(axis=1)] = math.inf
+    return [*front, start or front[0]][int(distances.argmin())]
 
 
-def compromise(layouts: Sequence[Solution], floors: Array) -> Solution:
-    return layouts[_nearest_to_ideal(objectives_of(layouts, floors), floors)]
-
-
-def _nearest_to_ideal(values: Array, floors: Array) -> int:
-    """The ideal has the best of each objective. One unit of distance from it is half the least MOI,
-    or for the others what the least-MOI layout loses in them, unless that is too little to matter.
+def distances_from_ideal(space: Space, values: Array) -> Array:
+    """The ideal has the best of each objective. One unit of distance from it is what the layout
+    with the least MOI loses in an objective; without MOI, the front's whole range.
     """
-    ideal = values.min(axis=0)
-    units = np.maximum(values[values[:, MOI].argmin()] - ideal, 30 * floors)
-    units[MOI] = ideal[MOI] / 2
-    return int(np.linalg.norm((values - ideal) / units, axis=1).argmin())
+    ideal, has_moi = values.min(axis=0), space.objectives[0] == MOI
+    worst = values[values[:, 0].argmin()] if has_moi else values.max(axis=0)
+    units = np.maximum(worst - ideal, LEAST_FLOORS * space.floors)
+    units[0] = MOI_UNIT * ideal[0] if has_moi else units[0]
+    distances: Array = np.linalg.norm((values - ideal) / units, axis=1)
+    return distances

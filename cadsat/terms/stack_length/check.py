@@ -13,7 +13,7 @@ from cadsat.verifier.scene import Scene
 def check(scene: Scene, review: Review) -> None:
     ends_mm: dict[str, list[float]] = {}
     for part in scene.parts.values():
-        if mounts()[part.module.mount].along_axis:
+        if mounts()[part.module.mount].along_axis and part.component.mount != "outside":
             along = axis_index(part.module.axis)
             ends_mm.setdefault(part.module.name, []).extend(part.bounds_mm[:, along])
     review.objectives["stack_length_mm"] = float(sum(map(np.ptp, ends_mm.values())))

@@ -1,0 +1,131 @@
+"""Where the verifier has the last word on the search.
+
+What it passes is a candidate, whether or not the search could have made it. What the search makes
+is a result only once it has passed too, with the same figures.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from cadsat.model.errors import DisagreementError, NoLayoutError
+from cadsat.model.layout import Layout, Objectives
+from cadsat.model.satellite import Satellite
+from cadsat.model.tolerances import AGREEMENT
+from cadsat.model.verification import Finding, Verification
+
+if TYPE_CHECKING:
+    from cadsat.search.request import Request
+    from cadsat.search.solve import Layouts
+
+Verified = tuple[Layout, Verification]
+
+# The rules whose breach by some components no place for the others can mend.
+_LASTING = {
+    *("containment", "mount", "orientation", "face", "exposure", "field-of-view", "slot"),
+    *("overlap", "clearance", "fixed-item", "keep-out", "modules", "distance", "together", "apart"),
+}
+
+
+def with_verdicts(satellite: Satellite, request: Request) -> Request:
+    """The request with what the verifier says of the start and of the pins."""
+    candidates: list[Layout] = []
+    start_findings: tuple[Finding, ...] = ()
+    if satellite.start and satellite.start.placements:
+        start, verification = _verified(satellite, satellite.start)
+        candidates += [start] * verification.valid
+        start_findings = verification.findings
+    if satellite.pinned and not candidates:
+        in_order = sorted(
+            satellite.pinned, key=lambda pin: [*satellite.component_named].index(pin.name)
+        )
+        pins, verification = _verified(satellite, Layout(tuple(in_order)))
+        candidates += [pins] * verification.valid
+        added = {piece.name for piece in verification.hardware}
+        if faults := [
+            f"\n  - [[pinned]]: {finding.message}"
+            for finding in verification.findings
+            if finding.rule in _LASTING and added.isdisjoint(finding.names)
+        ]:
+            raise NoLayoutError(
+                f"A valid layout is impossible:{''.join(faults[:8])}", impossible=True
+            )
+    return replace(request, candidates=tuple(candidates), start_findings=start_findings)
+
+
+def rescued(satellite: Satellite, request: Request, error: NoLayoutError) -> Layouts:
+    """The search keeps further from CAD shapes than it must, so its nearest miss may be valid."""
+    from cadsat.search.solve import Layouts, is_within_limits, record_of
+
+    if error.nearest_miss:
+        layout, verification = _verified(satellite, error.nearest_miss)
+        if verification.valid and is_within_limits(satellite, layout):
+            layout = replace(layout, search=record_of(satellite, request))
+            return Layouts(layout, (layout,), False, {})
+    raise error
+
+
+def confirmed(
+    satellite: Satellite, request: Request, layouts: Layouts
+) -> tuple[Verified, list[Verified], bool]:
+    """The chosen layout, the front, and whether Ctrl-C cut either short."""
+    chosen = _confirmed(satellite, layouts.chosen, layouts.tolerances)
+    front, interrupted = list[Verified](), layouts.interrupted
+    try:
+        for member in layouts.front:
+            if chosen and member.placements == layouts.chosen.placements:
+                front.append((replace(member, objectives=chosen[0].objectives), chosen[1]))
+            elif verified := _confirmed(satellite, member, layouts.tolerances):
+                front.append(verified)
+    except KeyboardInterrupt:
+        interrupted = True
+    if not chosen:
+        front = front or [_verified(satellite, each) for each in request.candidates]
+        if not front:
+            raise NoLayoutError(
+                "No valid layout was found with the hardware of the imported stack.",
+                nearest_miss=layouts.chosen,
+            )
+    return chosen or front[0], front, interrupted
+
+
+def _verified(satellite: Satellite, layout: Layout) -> Verified:
+    from cadsat.verifier import verify
+
+    verification = verify(satellite, layout)
+    return replace(layout, objectives=verification.objectives), verification
+
+
+def _confirmed(
+    satellite: Satellite, layout: Layout, tolerances: dict[str, float]
+) -> Verified | None:
+    """The verifier's word on a layout that the search calls valid. They must agree."""
+    from cadsat.mounts.boards.as_built import is_as_built
+    from cadsat.search.solve import is_within_limits
+
+    measured, verification = _verified(satellite, layout)
+    if any(is_as_built(module, layout) for module in satellite.modules):
+        # The search saw new spacers where the file's own still stand.
+        passes = verification.valid and is_within_limits(satellite, measured)
+        return (measured, verification) if passes else None
+    assert layout.objectives
+    claimed, found = layout.objectives.as_dict(), verification.objectives.as_dict()
+    moi = claimed["moi_kg_m2"]
+    allowed = tolerances | {
+        "mass_difference_kg": AGREEMENT * 0.01 * satellite.mass_kg,
+        "moi_kg_m2": AGREEMENT * moi,
+        "poi_kg_m2": AGREEMENT * moi,
+        "com_offset_mm": AGREEMENT * 0.1 * max(satellite.envelope.size_mm),
+    }
+    faults = [finding.message for finding in verification.findings] + [
+        f"{key} is {value:.9g} in the search and {found[key]:.9g} on the solids."
+        for key, value in claimed.items()
+        if not abs(value - found[key]) <= allowed.get(key, 0)
+    ]
+    if faults:
+        raise DisagreementError(
+            "The search and the verifier disagree, so there is no result. This is a defect in "
+            f"cadsat: please report it with the project and the seed. {' '.join(faults[:3])}"
+        )
+    return replace(layout, objectives=Objectives.of(found | claimed)), verification

@@ -1,0 +1,118 @@
+"""The heights of the decks that a project leaves to the search.
+
+A deck changes every seat of its bay, so it is no move of the annealer. Decks are added one at a
+time instead, each at the height where short runs do best, for as long as that gains something.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from cadsat.model.layout import Layout
+from cadsat.model.satellite import Satellite
+from cadsat.mounts import hardware_of
+from cadsat.search.anneal import parameters
+from cadsat.search.anneal.effort import step_cost
+from cadsat.search.anneal.run import Run, anneal
+from cadsat.search.anneal.workers import Workers
+from cadsat.search.clock import Clock
+from cadsat.search.kernel.problem import Problem
+from cadsat.search.request import asked_of
+
+Decks = tuple[tuple[str, float], ...]  # (module, z)
+Score = tuple[float, float]  # the excess over rules and limits, then the objective
+
+SHARES = (0.5, 0.35, 0.65, 0.2, 0.8)  # of a bay's height, at which a deck is tried
+LEAST_GAIN = 0.005  # a share of the objective that is worth one more plate
+TRIAL_WORK = 1 / 100  # of a whole search's, for each set of decks
+
+
+def with_decks(satellite: Satellite, decks: Decks) -> Satellite:
+    """The satellite in which those decks are fixed."""
+    modules = tuple(
+        replace(module, decks_mm=tuple(sorted((*module.decks_mm, *added))), max_decks=0)
+        for module in satellite.modules
+        for added in [[z_mm for name, z_mm in decks if name == module.name]]
+    )
+    return replace(satellite, modules=modules)
+
+
+def has_free_decks(satellite: Satellite) -> bool:
+    return satellite.rules.mounted and any(module.max_decks for module in satellite.modules)
+
+
+def best_decks(
+    satellite: Satellite,
+    build: Callable[[Decks], Problem],
+    seed: int,
+    workers: Workers,
+    clock: Clock,
+) -> Decks:
+    best: Decks = ()
+    (least,) = _scores(satellite, [build(best)], seed, workers, clock.share(0.1))
+    starts = [satellite.start.decks] if satellite.start and satellite.start.decks else []
+    while clock.left_s and (trials := [*starts, *_with_one_more(satellite, best)]):
+        left = sum(module.max_decks for module in satellite.modules) - len(best)
+        problems = [build(decks) for decks in trials]
+        scores = _scores(satellite, problems, seed, workers, clock.share(1 / max(left, 1)))
+        score, starts = min(scores), []
+        # While nothing is valid, room to mount on is worth more than any figure.
+        if not least[0] and score >= (0, least[1] * (1 - LEAST_GAIN)):
+            break
+        if score[0] > least[0]:
+            break
+        best, least = trials[scores.index(score)], score
+    return best
+
+
+def _with_one_more(satellite: Satellite, decks: Decks) -> Iterator[Decks]:
+    from cadsat.mounts.holders.keys import deck_problems
+    from cadsat.mounts.holders.plates import useful_heights_mm
+
+    for module in satellite.modules:
+        chosen = [z_mm for name, z_mm in decks if name == module.name]
+        if len(chosen) < module.max_decks:
+            even = module.cavity.low_mm[2] + np.multiply(SHARES, module.cavity.size_mm[2])
+            for z_mm in dict.fromkeys((*useful_heights_mm(satellite, module), *even.round())):
+                if not any(deck_problems(module, (*module.decks_mm, *chosen, z_mm))):
+                    yield tuple(sorted((*decks, (module.name, float(z_mm)))))
+
+
+def _scores(
+    satellite: Satellite, problems: Sequence[Problem], seed: int, workers: Workers, clock: Clock
+) -> list[Score]:
+    scores = [(math.inf, math.inf)] * len(problems)
+    searchable = [index for index, each in enumerate(problems) if each.possible.any(axis=1).all()]
+    # Each pair of runs has an equal share of the time.
+    for first in range(0, len(searchable), batch := max(2, workers.count)):
+        indices, calls = searchable[first : first + batch], []
+        for problem in (problems[index] for index in indices):
+            work = TRIAL_WORK * parameters.MOST_WORK / step_cost(problem)
+            steps = int(max(work, parameters.FEWEST_STEPS))
+            calls.append((problem, Run(asked_of(problem, satellite.goal)[0], steps, (seed, 0))))
+        results = workers.map(anneal, calls, clock.share(len(indices) / (len(searchable) - first)))
+        for index, (problem, run), result in zip(indices, calls, results, strict=True):
+            for each in result.solutions if result else ():
+                excess = run.subproblem.excess(problem, each)
+                scores[index] = min(
+                    scores[index], (excess, each.measures[run.subproblem.objective])
+                )
+    return scores
+
+
+def decks_in_use(satellite: Satellite, layout: Layout) -> Decks:
+    """Of the layout's own, those that hold a component, directly or by a bracket."""
+    held = [
+        (piece.module, piece.box.center_mm[2])
+        for piece in hardware_of(satellite, layout)
+        if piece.kind == "deck" and piece.holds
+    ]
+    return tuple(
+        deck
+        for deck in layout.decks
+        if any(name == deck[0] and math.isclose(z_mm, deck[1], abs_tol=1e-6) for name, z_mm in held)
+    )

@@ -1,0 +1,23 @@
+"""A first valid layout where annealing finds none: constructed, then put on the grid."""
+
+from __future__ import annotations
+
+from cadsat.search.anneal.rounding import on_the_grid
+from cadsat.search.clock import Clock
+from cadsat.search.compile import grid
+from cadsat.search.kernel.problem import Problem
+from cadsat.search.kernel.state import Solution
+from cadsat.search.subproblem import Subproblem
+
+
+def first_solutions(
+    problem: Problem, seed: tuple[int, ...], effort: float, clock: Clock
+) -> list[Solution]:
+    """Valid ones, or else the nearest misses."""
+    from cadsat.search.construct import first_layouts  # compiled only where it is needed
+
+    problem = problem.for_one_thread()
+    if not grid.has_grid(problem):
+        return first_layouts(problem, seed, effort, clock)
+    solutions = first_layouts(grid.padded(problem), seed, effort, clock)
+    return [on_the_grid(problem, each, Subproblem()) for each in solutions]
