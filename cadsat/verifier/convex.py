@@ -39,7 +39,8 @@ class Convex:
     @cached_property
     def bounds_mm(self) -> Array:
         """Lowest and highest x, y, z."""
-        return self.center_mm + _ENDS * self.reach_mm(_AXES)
+        bounds_mm: Array = self.center_mm + _ENDS * self.reach_mm(_AXES)
+        return bounds_mm
 
     @cached_property
     def fills_bounds(self) -> bool:

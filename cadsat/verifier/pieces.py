@@ -66,8 +66,9 @@ class Shape:
 
     @cached_property
     def _boxes_mm(self) -> Array:
+        """The centres of the pieces, and their half sizes."""
         lows_mm, highs_mm = np.swapaxes([piece.envelope.bounds_mm for piece in self.pieces], 0, 1)
-        return np.array([highs_mm + lows_mm, highs_mm - lows_mm]) / 2
+        return np.array([(highs_mm + lows_mm) / 2, (highs_mm - lows_mm) / 2])
 
     def bounds_mm(self, center_mm: Array, rotation: Array) -> Array:
         """By piece, end and axis, once the shape is in that place."""

@@ -77,7 +77,8 @@ class Shell:
     def within(self, low_mm: Array, high_mm: Array) -> np.ndarray:
         """For each triangle, whether its bounds meet that box."""
         lows_mm, highs_mm = self.spans_mm
-        return np.all((lows_mm <= high_mm[:, None]) & (highs_mm >= low_mm[:, None]), axis=0)
+        spanned = (lows_mm <= high_mm[:, None]) & (highs_mm >= low_mm[:, None])
+        return np.asarray(spanned.all(axis=0))
 
     def encloses(self, point_mm: Array) -> bool:
         """Whether each of six rays from the point crosses the surface an odd number of times.

@@ -29,7 +29,11 @@ def problems(satellite: Satellite) -> Problems:
     for component in satellite.components:
         for name in component.modules:
             yield from at_place(f'component "{component.name}"', module_problems(satellite, name))
-    for key, rules in (("together", satellite.together), ("apart", satellite.apart)):
+    kinds: dict[str, tuple[Together | Apart, ...]] = {
+        "together": satellite.together,
+        "apart": satellite.apart,
+    }
+    for key, rules in kinds.items():
         if too_many := count_problems(f"[[{key}]] rules", rules):
             yield from too_many
             continue
