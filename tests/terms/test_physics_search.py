@@ -12,11 +12,16 @@ from cadsat.model.rules import Goal, Rules
 from cadsat.model.satellite import Satellite
 from cadsat.search.compile.build import build_problem
 from cadsat.search.compile.convert import to_layout
+from cadsat.search.kernel.jit import kernel
 from cadsat.search.kernel.state import measured, spots_at
+from cadsat.search.kernel.term import MOMENTS
 from cadsat.terms import hooks
 from cadsat.terms.attitude import Attitude
 from cadsat.terms.cables import Cable
 from cadsat.terms.heat import Thermal
+from cadsat.terms.heat.kernel import COUNTS, PART
+from cadsat.terms.magnetics.field import NT_MM3, worst_field_nt
+from cadsat.terms.magnetics.search import _worst_per_mm3
 from cadsat.terms.states import Moved, State
 from cadsat.verifier.review import Review
 from cadsat.verifier.scene import Scene
@@ -107,6 +112,44 @@ def test_the_kernels_measure_what_the_checks_do(satellite):
         assert claimed["over_temperature_k"] >= checked["over_temperature_k"] - 1e-9
 
 
+@kernel
+def worst_per_mm3(shape, x, y, z):
+    return _worst_per_mm3(shape, x, y, z)
+
+
+@pytest.mark.parametrize("size_mm", [(20, 20, 20), (96, 96, 1.6), (9, 9, 140), (0.1, 0.1, 0.1)])
+@pytest.mark.parametrize("is_round", [False, True])
+def test_the_kernels_field_is_the_checks_near_and_far(size_mm, is_round):
+    random, size_mm = np.random.default_rng(3), np.array(size_mm, float)
+    points_mm = size_mm * random.uniform(0, 0.5, (150, 3))
+    points_mm += np.geomspace(0.1, 500, 150)[:, None] * random.uniform(size=(150, 3)) ** 3
+    shape = np.array([*size_mm / 2, 2 if is_round else -1])
+    for point_mm in (*points_mm, *np.diag(size_mm), size_mm * (0.5, 0, 1)):
+        expected_nt = worst_field_nt(1, size_mm, is_round, point_mm)
+        assert NT_MM3 * worst_per_mm3(shape, *point_mm) == pytest.approx(expected_nt, rel=5e-5)
+
+
+@pytest.mark.parametrize("size_mm", [(100, 100), (360, 96), (30, 900)])
+def test_a_tabulated_plate_is_never_under_the_series_and_barely_over(size_mm):
+    random = np.random.default_rng(4)
+    wall = Module("wall", (0, 0, 0), (*size_mm, 50), wall_mm=(0, 0, 1), mount="wall", faces=("-z",))
+    parts = tuple(
+        box(f"Part {n}", (*np.geomspace(3, size_mm, 20)[random.integers(0, 19, 2), (0, 1)], 5),
+            power_w=float(n == 0), max_temp_c=99)
+        for n in range(8)
+    )  # fmt: skip
+    satellite = Satellite("Test", (wall,), parts, thermal=Thermal(0))
+    problem = build_problem(satellite)
+    (term,) = problem.compiled_terms
+    for spots in wandering(problem, 12):
+        solution = measured(problem, spots)
+        term.kernel(solution.spots, term.rows, term.numbers, np.zeros(2, MOMENTS), np.zeros(2))
+        rises_k = term.rows[COUNTS.itemsize :][: 8 * PART.itemsize].view(PART)["rise_k"]
+        checked = reviewed(satellite, to_layout(satellite, problem, solution))
+        over = 0.167 * (rises_k - [*checked.figures["temperatures_c"].values()])
+        assert over.min() >= 0 and over.max() < 1e-3
+
+
 def limited(rule, factor, review):
     """The satellite with only that rule, whose limit is the layout's own figure times a factor."""
     parts = [replace(each, max_field_nt=None, max_temp_c=None, power_w=0) for each in PARTS]
@@ -143,8 +186,10 @@ def limited(rule, factor, review):
 )
 def test_a_kernel_refuses_what_its_check_does_and_little_more(rule):
     problem = build_problem(ALL_FIVE)
-    (spots,) = wandering(problem, 1)
-    layout = to_layout(ALL_FIVE, problem, measured(problem, spots))
+    for spots in wandering(problem, 25):
+        layout = to_layout(ALL_FIVE, problem, measured(problem, spots))
+        if len(reviewed(ALL_FIVE, layout).figures["temperatures_c"]) == len(PARTS):
+            break  # no hot part is on the wall that has no thickness
     for factor, passes in ((0.9995, False), (1.01, True)):
         satellite = limited(rule, factor, reviewed(ALL_FIVE, layout))
         problem = build_problem(satellite)

@@ -136,11 +136,10 @@ def _tilt_deg(state: Record, diagonal: Vec3, entries: Vec3) -> tuple[float, floa
     tilt = most = 0.0
     for k in range(3):
         if state.tilt_axes[k]:
-            cosine, gap = max(
-                (abs(p[k]), min(abs(a - b), abs(a - c))),
-                (abs(q[k]), min(abs(b - a), abs(b - c))),
-                (abs(r[k]), min(abs(c - a), abs(c - b))),
-            )
+            cosine = max(abs(p[k]), abs(q[k]), abs(r[k]))
+            own = a if cosine == abs(p[k]) else b if cosine == abs(q[k]) else c
+            gaps = abs(own - a), abs(own - b), abs(own - c)
+            gap = gaps[0] + gaps[1] + gaps[2] - max(gaps)  # to the nearest other moment
             angle = math.acos(min(cosine, 1.0))
             tilt, most = max(tilt, angle), max(most, angle + doubt / (gap + doubt + small))
     return math.degrees(tilt), math.degrees(most)
