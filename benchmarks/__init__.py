@@ -1,1 +1,1 @@
-"""Measurements of the search. They run from a checkout and are no part of the package."""
+"""cadsat against published results and other programs: `python -m benchmarks --help`."""

@@ -1,85 +1,121 @@
-"""Wall time and memory of whole commands, as a user meets them: `python -m benchmarks.commands`."""
+"""Whole commands, as a user meets them, side by side with importing CadQuery."""
 
 from __future__ import annotations
 
+import math
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 import click
 
 import cadsat
-
-ROOT = Path(__file__).parents[1]
-# (most mass difference, most POI, best known MOI) of paper-12u
-BEST_KNOWN = ((9, 9, 0.279689), (0.535, 0.001, 0.294893), (0.1, 0.001, 0.312220))
-COMMANDS = (
-    "--help",
-    "run geometry/paper-12u",
-    "run geometry/paper-12u --method paper",
-    "optimize geometry/paper-12u --minimize mass-difference --time-limit 10",
-    "optimize geometry/paper-12u --minimize moi",
-    "run geometry/paper-12u/with-rules.toml",
-    "run geometry/stack-180 --minimize moi --max-mass-difference 0.5 --time-limit 60",
-    "export geometry/paper-12u geometry/paper-12u/reference-layout.json",
-    "export geometry/stack-27u geometry/stack-27u/reference-layout.json",
-    "export geometry/stack-180 geometry/stack-180/reference-layout.json",
-)
+from benchmarks.best_known import PAPER_CASES
+from benchmarks.common import GEOMETRY, Options, header, row
 
 
-def _measure(command: str, folder: Path) -> tuple[float, float]:
-    """Seconds, and the peak GB of the largest process (on Linux)."""
-    output = [] if command == "--help" else ["-o", str(folder)]
-    arguments = [sys.executable, "-m", "cadsat", *command.split(), *output]
-    began = time.perf_counter()
-    child = subprocess.Popen(arguments, cwd=ROOT, stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(child.pid, 0)
-    if status:
-        raise click.ClickException(f"cadsat {command} failed.")
-    return time.perf_counter() - began, usage.ru_maxrss * 1024 / 1e9
+class Command(NamedTuple):
+    name: str
+    arguments: tuple[str | Path, ...]  # after `cadsat`
+    writes: bool = True
+    first: bool = False  # with nothing in cadsat's cache
 
 
-def _outcome(command: str, folder: Path) -> str:
-    if not (folder / "layout.json").exists():
-        return ""
-    layout = cadsat.load_layout(folder / "layout.json")
-    found = layout.objectives
-    assert found
-    text = f"{found.mass_difference_kg:.6f} kg, MOI {found.moi_kg_m2:.6f}"
-    text += f", POI {found.poi_kg_m2:.5f}"
-    if bound := layout.bound:
-        gap = 100 * (1 - bound.lower / found[bound.objective])
-        text += "; proved least" if bound.proven else f"; gap {gap:.1f} %"
-    if command == "run geometry/paper-12u":
-        text += f"; the front is within {_excess_of_front(folder):.2f} % of all three best known"
-    return text
+class Cost(NamedTuple):
+    wall_s: float
+    processor_s: float
+    gigabytes: float  # the peak of the largest process, on Linux
 
 
-def _excess_of_front(folder: Path) -> float:
-    front = [each.objectives for each in cadsat.load_front(folder / "front.json")]
-    ratios = []
-    for most_kg, most_poi, best_known in BEST_KNOWN:
-        within = (o for o in front if o and o.mass_difference_kg <= most_kg)
-        ratios.append(min(o.moi_kg_m2 for o in within if o.poi_kg_m2 <= most_poi) / best_known)
-    return 100 * (max(ratios) - 1)
+def _commands(quick: bool) -> Iterator[Command]:
+    brief = ("--time-limit", "1") * quick
+    paper = "run", GEOMETRY / "paper-12u", *brief
+    if not quick:
+        yield Command("First `run` of paper-12u after installing", paper, first=True)
+    yield Command("`run` of paper-12u", paper)
+    birds = Path(os.environ.get("CADSAT_TEST_DATA", ""), "satellites", "birds-4")
+    if birds.is_dir():
+        as_built = "verify", birds / "with-frame.toml", birds / "as-built.json"
+        yield Command("`verify` of BIRDS-4 as built, with its frame", as_built, writes=False)
+        yield Command("`run` of BIRDS-4", ("run", birds, *brief))
+    else:
+        click.echo("Skipping BIRDS-4: CADSAT_TEST_DATA has no satellites/birds-4.", err=True)
 
 
-@click.command()
-def main() -> None:
-    """Print a Markdown table. The kernels are compiled first."""
-    click.echo("| `cadsat` … | Wall time | Peak memory | Result |\n| --- | ---: | ---: | --- |")
+def run(options: Options) -> Iterator[str]:
+    yield header("Command", "Wall time", "Times the import", "Processor time", "Memory", "Result")
+    seeds, importing = options.seeds(3), ["-c", "import cadquery"]
+    base = _median([_measure(importing, {}) for _ in range(len(seeds) + 1)][1:])
+    yield _row("`import cadquery`", base, base, "")
     with tempfile.TemporaryDirectory() as scratch:
-        for method in ("joint", "paper"):
-            _measure(f"optimize geometry/paper-12u --method {method} --time-limit 1", Path(scratch))
-        for number, command in enumerate(COMMANDS):
-            folder = Path(scratch, str(number))
-            seconds, gigabytes = _measure(command, folder)
-            outcome = _outcome(command, folder)
-            click.echo(f"| `{command}` | {seconds:.1f} s | {gigabytes:.2f} GB | {outcome} |")
+        # The first run fills this cache for the rest.
+        environment = {} if options.quick else {"CADSAT_CACHE": str(Path(scratch, "cache"))}
+        cached: set[tuple[str | Path, ...]] = set()
+        for number, command in enumerate(_commands(options.quick)):
+            if options.only not in command.name:
+                continue
+            if not (command.first or options.quick or command.arguments in cached):
+                _perform(command, 0, Path(scratch, "unmeasured"), environment)
+            cached.add(command.arguments)
+            folders = [Path(scratch, f"{number}-{seed}") for seed in seeds]
+            folders = folders[:1] if command.first else folders
+            costs = [_perform(command, *each, environment) for each in enumerate(folders)]
+            yield _row(command.name, _median(costs), base, _result(command, folders))
 
 
-if __name__ == "__main__":
-    main()
+def _perform(command: Command, seed: int, folder: Path, environment: dict[str, str]) -> Cost:
+    more = ["--seed", seed, "-o", folder] if command.writes else []
+    return _measure(["-m", "cadsat", *map(str, [*command.arguments, *more])], environment)
+
+
+def _measure(arguments: list[str], environment: dict[str, str]) -> Cost:
+    with tempfile.TemporaryFile() as output:
+        began = time.perf_counter()
+        child = subprocess.Popen(
+            [sys.executable, *arguments], env=os.environ | environment, stdout=output, stderr=output
+        )
+        _, child.returncode, usage = os.wait4(child.pid, 0)
+        wall_s = time.perf_counter() - began
+        if child.returncode:
+            output.seek(0)
+            raise click.ClickException(f"{' '.join(arguments)} failed:\n{output.read().decode()}")
+    return Cost(wall_s, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e9)
+
+
+def _median(costs: list[Cost]) -> Cost:
+    return Cost(*map(statistics.median, zip(*costs, strict=True)))
+
+
+def _row(name: str, cost: Cost, base: Cost, result: str) -> str:
+    return row(
+        name, f"{cost.wall_s:.1f} s", f"{cost.wall_s / base.wall_s:.1f}",
+        f"{cost.processor_s:.1f} s", f"{cost.gigabytes:.1f} GB", result,
+    )  # fmt: skip
+
+
+def _result(command: Command, folders: list[Path]) -> str:
+    if command.first or "paper-12u" not in command.name:
+        return ""
+    excess = max(excess_of_front(cadsat.load_front(folder / "front.json")) for folder in folders)
+    return f"Every front within {100 * excess:.2f} % of the three best known results"
+
+
+def excess_of_front(front: tuple[cadsat.Layout, ...]) -> float:
+    """The most by which a front of paper-12u misses a best known MOI, as a share."""
+    figures = [layout.objectives for layout in front if layout.objectives]
+    excesses = []
+    for case in PAPER_CASES:
+        within = [
+            each.moi_kg_m2
+            for each in figures
+            if each.mass_difference_kg <= case.most_difference_kg
+            and each.poi_kg_m2 <= case.most_poi_kg_m2
+        ]
+        excesses.append(min(within, default=math.inf) / case.moi_kg_m2 - 1)
+    return max(excesses)

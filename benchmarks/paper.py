@@ -1,107 +1,116 @@
-"""The comparisons of Zhang, Zhou and Liu (2025) on one model: `python -m benchmarks.paper`."""
+"""The comparisons of Zhang, Zhou and Liu (2025): tabu search and MODE against pymoo."""
 
 from __future__ import annotations
 
-import multiprocessing
-import os
-import platform
-import re
-from concurrent.futures import ProcessPoolExecutor
+import time
+from collections.abc import Iterator
 from functools import partial
-from importlib.metadata import version
-from pathlib import Path
-from typing import NamedTuple
+from typing import Any
 
-import click
+import numpy as np
+from pymoo.algorithms.soo.nonconvex.ga import GA
+from pymoo.operators.crossover.ux import UniformCrossover
+from pymoo.operators.sampling.rnd import IntegerRandomSampling
+from pymoo.optimize import minimize
 
-from benchmarks.figures import draw
-from benchmarks.results import JOINT, JOINT_FREE, PEERS, Results
-from benchmarks.tables import tables
-from cadsat.files.project import read_project
-from cadsat.search.paper.settings import PaperSettings
+import cadsat
+from benchmarks import problems
+from benchmarks.common import GEOMETRY, ROOT, Options, header, row, spread
+from benchmarks.paper_figures import GENETIC, MODE, TABU, Assignment, draw
+from benchmarks.peers import NSGA, SWARM, Front, confirm, run_peer, side_by_side, start_clock
+from cadsat import PaperSettings, Satellite
+from cadsat.proofs.domains import Domains
+from cadsat.search.clock import Clock
+from cadsat.search.compile.build import build_problem
+from cadsat.search.compile.convert import to_layout
+from cadsat.search.kernel.problem import MOI, POI, Indices
+from cadsat.search.paper import method, tabu
 
-ROOT = Path(__file__).parents[1]
-CASE = ROOT / "geometry" / "paper-12u"
-JOBS = 2  # threads of the joint search, and single-threaded runs side by side
-
-
-class Plan(NamedTuple):
-    settings: PaperSettings
-    seeds: int
-    peer_seeds: int
-    limits_s: tuple[float, ...]  # of the joint search; the last also with the assignment free
-
-
-FULL = Plan(PaperSettings(), 10, 3, (0.05, 0.1, 0.2, 0.5, 1, 2))
-QUICK = Plan(PaperSettings(iterations=20, population=50, generations=100), 2, 1, (0.1, 0.5))
+WARM_UP = PaperSettings(iterations=1, generations=1)
+QUICK = PaperSettings(neighbours=30, iterations=15, population=12, generations=80)
 
 
-def measure(plan: Plan) -> Results:
-    from benchmarks import runs  # Numba and CadQuery are slow to import, and redrawing needs none
+def run(options: Options) -> Iterator[str]:
+    free = cadsat.load(GEOMETRY / "paper-12u")
+    held = cadsat.load(GEOMETRY / "paper-12u" / "published-assignment.toml")
+    settings, seeds = QUICK if options.quick else PaperSettings(), options.seeds(10)
 
-    free = read_project(CASE / "satellite.toml")
-    held = read_project(CASE / "published-assignment.toml")
-    results = Results(machine=_machine(), max_occupancy=free.rules.max_occupancy)
-    seeds = range(plan.seeds)
+    yield header("Method", "Seeds", "Mass difference (kg)", "Wall time (s)")
+    assignments = {}
+    for name, assign in ((TABU, run_tabu), (GENETIC, run_ga)):
+        runs = assignments[name] = side_by_side(partial(assign, free, settings), seeds)
+        differences = spread((each.mass_difference_kg for each in runs), ".4f")
+        yield row(name, len(runs), differences, spread((each.wall_s for each in runs), ".3f"))
 
-    click.echo("Joint search", err=True)
-    for method, satellite, limits_s in (
-        (JOINT, held, plan.limits_s),
-        (JOINT_FREE, free, plan.limits_s[-1:]),
-    ):
-        joint = partial(runs.run_joint, satellite, method=method, jobs=JOBS)
-        joint(plan.limits_s[-1], 0)  # compiles or loads every kernel
-        results.fronts.extend(joint(limit_s, seed) for limit_s in limits_s for seed in seeds)
-
-    click.echo("The paper's method and its peers", err=True)
-    os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"  # for the workers
-    with ProcessPoolExecutor(JOBS, multiprocessing.get_context("spawn")) as pool:
-        placing = [
-            pool.submit(runs.run_peer, held, plan.settings, seed, method=method)
-            for method in PEERS
-            for seed in range(plan.peer_seeds)
-        ] + [pool.submit(runs.run_mode, held, plan.settings, seed) for seed in seeds]
-        assigning = [
-            pool.submit(run, free, plan.settings, seed)
-            for run in (runs.run_ga, runs.run_tabu)
-            for seed in seeds
-        ]
-        for future in placing:
-            results.fronts.append(front := future.result())
-            click.echo(f"  {front.method}, seed {front.seed}: {front.wall_s:.1f} s", err=True)
-        results.assignments.extend(future.result() for future in assigning)
-    return results
+    yield ""
+    yield header("Method", "Seeds", "Least MOI (kg m²)", "Hypervolume", "Wall time (s)")
+    fronts = {}
+    for name in (SWARM, NSGA, MODE):
+        place = run_mode if name == MODE else partial(run_peer, name)
+        own_seeds = seeds if name == MODE else options.seeds(3)
+        fronts[name] = side_by_side(partial(place, held, settings), own_seeds)
+        yield row(
+            name,
+            len(own_seeds),
+            spread((front.least_moi_kg_m2 for front in fronts[name]), ".5f"),
+            spread((front.hypervolume for front in fronts[name]), ".1f", min),
+            spread((front.wall_s for front in fronts[name]), ".1f"),
+        )
+    folder = ROOT / "exports" / "benchmarks" if options.quick else ROOT / "assets"
+    draw(assignments, fronts, free.rules.max_occupancy, folder)
 
 
-def _machine() -> str:
-    details = Path("/proc/cpuinfo")
-    named = details.exists() and re.search(r"model name\s*: (.+)", details.read_text("utf-8"))
-    return (
-        f"{named[1] if named else platform.processor()}, {os.cpu_count()} cores, "
-        f"{platform.system()}, Python {platform.python_version()}, "
-        + ", ".join(f"{package} {version(package)}" for package in ("numba", "numpy", "pymoo"))
+def run_tabu(satellite: Satellite, settings: PaperSettings, seed: int) -> Assignment:
+    budget = tabu.budget_of(Domains(satellite), build_problem(satellite))
+    method.assign(budget, WARM_UP, seed, Clock())
+    began = start_clock()
+    modules, trace = method.assign(budget, settings, seed, Clock())
+    wall_s = time.perf_counter() - began
+    history = [*zip(trace.evaluations, trace.best, strict=True)]
+    return Assignment(wall_s, _occupancy(satellite, modules), history)
+
+
+def run_ga(satellite: Satellite, settings: PaperSettings, seed: int) -> Assignment:
+    """A generation is as large as a neighbourhood of the tabu search, and there are as many."""
+    problem = problems.Assigning(tabu.budget_of(Domains(satellite), build_problem(satellite)))
+    algorithm = GA(
+        settings.neighbours,
+        sampling=IntegerRandomSampling(),
+        crossover=UniformCrossover(),
+        mutation=problems.Reassign(),
     )
+    algorithm.mating.eliminate_duplicates = problems.RedrawInvalid(problem)
+    history = []
+
+    def note(state: Any) -> None:
+        if state.opt[0].feas:
+            history.append((state.evaluator.n_eval, float(state.opt[0].f)))
+
+    began = start_clock()
+    best = minimize(problem, algorithm, ("n_gen", settings.iterations), seed=seed, callback=note)
+    wall_s = time.perf_counter() - began
+    return Assignment(wall_s, _occupancy(satellite, problem.modules(best.X)), history)
 
 
-@click.command()
-@click.option("--quick", is_flag=True, help="Tiny budgets, to try it out. Leaves assets/ alone.")
-@click.option("--redraw", is_flag=True, help="Take the saved results instead of running again.")
-def main(quick: bool, redraw: bool) -> None:
-    """Run the paper's comparisons, print their tables and draw their figures into assets/.
-
-    The raw results are kept in exports/benchmarks/.
-    """
-    folder = ROOT / "exports" / ("benchmarks-quick" if quick else "benchmarks")
-    saved = folder / "paper.json"
-    if not redraw:
-        measure(QUICK if quick else FULL).save(saved)
-    elif not saved.exists():
-        raise click.UsageError(f"{saved} does not exist. Run once without --redraw.")
-    results = Results.load(saved)
-    click.echo(tables(results))
-    for path in draw(results, folder if quick else ROOT / "assets"):
-        click.echo(f"Drew {path}", err=True)
+def run_mode(satellite: Satellite, settings: PaperSettings, seed: int) -> Front:
+    problem = build_problem(satellite)
+    modules = problem.options["module"][problem.first_option[:, 0]]
+    method.place(problem, modules, WARM_UP, seed, Clock(), lambda _: None)
+    began = start_clock()
+    members, (moi, _) = method.place(problem, modules, settings, seed, Clock(), lambda _: None)
+    wall_s = time.perf_counter() - began
+    valid = sorted((each for each in members if each.valid), key=lambda each: each.measures[MOI])
+    points = [each.measures[[MOI, POI]].tolist() for each in valid]
+    if valid:
+        confirm(satellite, to_layout(satellite, problem, valid[0]), points[0])
+    generations = [evaluations // settings.population for evaluations in moi.evaluations]
+    return Front(wall_s, points, [*zip(generations, moi.best, moi.mean, strict=True)])
 
 
-if __name__ == "__main__":
-    main()
+def _occupancy(satellite: Satellite, modules: Indices) -> dict[str, float]:
+    heights_mm = [component.size_mm[problems.Z] for component in satellite.components]
+    used_mm = np.bincount(modules, heights_mm, len(satellite.modules)).tolist()
+    return {
+        module.name: used / module.cavity.size_mm[problems.Z]
+        for module, used in zip(satellite.modules, used_mm, strict=True)
+    }

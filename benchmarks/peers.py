@@ -1,127 +1,106 @@
-"""The paper's two stages as pymoo problems. Each evaluates a whole population in one call."""
+"""Timed runs of pymoo's algorithms. Reading, compiling and verifying are outside the clock."""
 
 from __future__ import annotations
 
-from typing import Any
+import gc
+import math
+import multiprocessing
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
-from pymoo.core.duplicate import DefaultDuplicateElimination
-from pymoo.core.mutation import Mutation
-from pymoo.core.problem import Problem as PymooProblem
+from pymoo.algorithms.moo.cmopso import CMOPSO
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.indicators.hv import HV
+from pymoo.optimize import minimize
 
-from cadsat.model.mass import M2_PER_MM2
-from cadsat.model.space import Array
-from cadsat.search.compile.build import Indices, Problem
-from cadsat.search.compile.options import SLACK_MM
-from cadsat.search.kernel.jit import new_random
-from cadsat.search.kernel.state import BREACH_MM, spots_at, state_at
-from cadsat.search.kernel.trial import new_trial
-from cadsat.search.paper import evolution, tabu
+import cadsat
+from benchmarks import problems
+from cadsat.search.compile.build import build_problem
+from cadsat.search.compile.convert import to_layout
+from cadsat.search.kernel.state import measured, spots_at
 
-Z = 2
-FIRST, SECOND = [0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]  # the axes of xx, yy, zz, xy, xz, yz
+SWARM, NSGA, NSGA_REPAIRED = "CMOPSO", "NSGA-II", "NSGA-II with repair"
+SETUPS = {
+    SWARM: (CMOPSO, problems.Placing),
+    NSGA: (NSGA2, problems.Placing),
+    NSGA_REPAIRED: (NSGA2, problems.PlacingWithRepair),
+}
+REFERENCE_KG_M2 = 0.35, 0.02  # MOI and POI; a layout beyond either adds no hypervolume
+AGREEMENT_KG_M2 = 1e-5  # the verifier weighs meshes, which differ a little from true cylinders
+PROCESSES = 2
 
-
-class Assigning(PymooProblem):  # type: ignore[misc]
-    """Least mass difference. A gene picks one of the modules that its component may use."""
-
-    def __init__(self, budget: tabu.Budget) -> None:
-        self.budget = budget
-        self.choices = np.argsort(~budget.possible, axis=1, kind="stable")
-        last = budget.possible.sum(axis=1) - 1
-        super().__init__(n_var=len(last), n_obj=1, n_ieq_constr=1, xl=0, xu=last, vtype=int)
-
-    def modules(self, genes: Array) -> Indices:
-        modules: Indices = self.choices[np.arange(self.n_var), genes.astype(int)]
-        return modules
-
-    def _evaluate(self, genes: Array, out: dict[str, Array], *_: Any, **__: Any) -> None:
-        budget, modules = self.budget, self.modules(genes)
-        inside = modules[:, :, None] == np.arange(len(budget.empty_kg))
-        excess = np.einsum("pcm,kcm->pkm", inside, budget.need) - budget.room - SLACK_MM
-        one, other, module = budget.clashes.T
-        clashes = (modules[:, one] == module) & (modules[:, other] == module)
-        out["F"] = (budget.empty_kg + (inside * budget.share_kg).sum(axis=1)).std(axis=1)
-        out["G"] = excess.clip(0).sum(axis=(1, 2)) + tabu.CLASH_MM * clashes.sum(axis=1)
+Point = Sequence[float]  # MOI, POI
+Run = TypeVar("Run")
 
 
-class Reassign(Mutation):  # type: ignore[misc]
-    """Draws about one gene anew. Modules have no order, which pymoo's usual mutation assumes."""
+class Front(NamedTuple):
+    """One run that places the components. It has no points if it found no valid layout."""
 
-    def _do(
-        self, problem: Assigning, genes: Indices, *, random_state: np.random.Generator, **_: Any
-    ) -> Indices:
-        drawn = random_state.integers(0, problem.xu + 1, genes.shape)
-        return np.where(random_state.random(genes.shape) < 1 / problem.n_var, drawn, genes)
+    wall_s: float
+    points: Sequence[Point]
+    history: Sequence[Sequence[float]] = ()  # generation, least and mean MOI of the valid members
 
+    @property
+    def least_moi_kg_m2(self) -> float:
+        return min((moi for moi, _ in self.points), default=math.inf)
 
-class RedrawInvalid(DefaultDuplicateElimination):  # type: ignore[misc]
-    """Tabu search redraws a neighbour that breaks a rule for free. This gives the GA the same."""
-
-    def __init__(self, problem: Assigning) -> None:
-        super().__init__()
-        self.problem = problem
-
-    def _do(self, children: Any, others: Any, rejected: Any) -> Any:
-        if others is None:
-            rejected |= self.problem.evaluate(children.get("X"), return_values_of=["G"])[:, 0] > 0
-        return super()._do(children, others, rejected)
+    @property
+    def hypervolume(self) -> float:
+        """The area that the points dominate up to the reference point, in 1e-6 (kg m²)²."""
+        area = HV(ref_point=REFERENCE_KG_M2)(np.array(self.points)) if self.points else 0
+        return 1e6 * float(area)
 
 
-class Placing(PymooProblem):  # type: ignore[misc]
-    """Least MOI and POI in stacks along z with a given assignment; overlap in mm is the constraint.
-
-    Genes run from 0 to 1: a height for each component that can slide, and then a turn for each
-    that a turn changes. No gene can take a component out of its cavity or off its face.
-    """
-
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-        self.first, self.turns = problem.first_option[:, 0], np.bincount(problem.owners)
-        plain = problem.options[self.first]
-        self.low_mm, self.travel_mm = plain["low_mm"], (plain["high_mm"] - plain["low_mm"])[:, Z]
-        self.sliding = np.flatnonzero(self.travel_mm > SLACK_MM)
-        self.turning = np.flatnonzero(self.turns > 1)
-        self.pairs = np.argwhere(np.triu(plain["module"][:, None] == plain["module"], 1)).T
-        self.apart_mm = plain["half_mm"][self.pairs, Z].sum(axis=0)
-        genes = len(self.sliding) + len(self.turning)
-        super().__init__(n_var=genes, n_obj=2, n_ieq_constr=1, xl=0.0, xu=1.0)
-
-    def decoded(self, genes: Array) -> evolution.Population:
-        heights, turns = np.split(genes, [len(self.sliding)], axis=1)
-        options = np.tile(self.first, (len(genes), 1))
-        options[:, self.turning] += (turns * (self.turns[self.turning] - 1e-9)).astype(int)
-        positions_mm = np.tile(self.low_mm, (len(genes), 1, 1))
-        positions_mm[:, self.sliding, Z] += heights * self.travel_mm[self.sliding]
-        return evolution.Population(options, positions_mm, np.zeros((len(genes), 2)))
-
-    def _evaluate(self, genes: Array, out: dict[str, Array], *_: Any, **__: Any) -> None:
-        options, positions_mm, _scores = self.decoded(genes)
-        whole, masses_kg = self.problem.whole[0], self.problem.parts["mass_kg"]
-        first = whole["first_kg_mm"] + masses_kg @ positions_mm
-        second = (
-            whole["second_kg_mm2"]
-            + self.problem.options["second_kg_mm2"][options].sum(axis=1)
-            + masses_kg @ (positions_mm[:, :, FIRST] * positions_mm[:, :, SECOND])
-            - first[:, FIRST] * first[:, SECOND] / whole["mass_kg"]
-        ) * M2_PER_MM2
-        moments = second[:, :3].sum(axis=1, keepdims=True) - second[:, :3]
-        one, other = (positions_mm[:, side, Z] for side in self.pairs)
-        out["F"] = np.linalg.norm([moments, second[:, 3:]], axis=2).T
-        out["G"] = (self.apart_mm - np.abs(one - other)).clip(0).sum(axis=1) - BREACH_MM
+def side_by_side(run: Callable[[int], Run], seeds: range) -> list[Run]:
+    """One run for each seed, two at a time in processes of their own."""
+    if len(seeds) == 1:
+        return [run(seeds[0])]
+    with ProcessPoolExecutor(PROCESSES, multiprocessing.get_context("spawn")) as pool:
+        return [*pool.map(run, seeds)]
 
 
-class PlacingWithRepair(Placing):
-    """The same genes, pushed apart and scored by MODE's own kernel, and kept as repaired."""
+def start_clock() -> float:
+    # pymoo makes much garbage; it should not pay for sweeping Numba's and CadQuery's objects too.
+    gc.freeze()
+    return time.perf_counter()
 
-    def __init__(self, problem: Problem) -> None:
-        super().__init__(problem)
-        self.trial = new_trial(state_at(problem, spots_at(self.first, 0.0)), new_random(0))
 
-    def _evaluate(self, genes: Array, out: dict[str, Array], *_: Any, **__: Any) -> None:
-        members = self.decoded(genes)
-        evolution.evaluate(self.problem, self.trial, members, np.arange(len(self.first)))
-        raised_mm = (members.positions_mm - self.low_mm)[:, self.sliding, Z]
-        heights = (raised_mm / self.travel_mm[self.sliding]).clip(0, 1)
-        out["X"] = np.hstack([heights, genes[:, len(self.sliding) :]])
-        out["F"], out["G"] = members.scores, members.scores[:, 0] - evolution.INVALID
+def run_peer(
+    method: str, satellite: cadsat.Satellite, settings: cadsat.PaperSettings, seed: int
+) -> Front:
+    """With pymoo's default operators. The final front goes to the verifier."""
+    algorithm, formulation = SETUPS[method]
+    problem = build_problem(satellite)
+    placing = formulation(problem)
+    placing.evaluate(placing.xl)
+    noted = {*np.geomspace(1, settings.generations, 100).round().astype(int)}
+    history = []
+
+    def note(state: Any) -> None:
+        if state.n_gen in noted and state.opt[0].feas:
+            moi = state.pop.get("F")[state.pop.get("feas"), 0]
+            history.append((state.n_gen, float(moi.min()), float(moi.mean())))
+
+    began, until = start_clock(), ("n_gen", settings.generations)
+    best = minimize(placing, algorithm(settings.population), until, seed=seed, callback=note)
+    wall_s = time.perf_counter() - began
+    if best.X is None:
+        return Front(wall_s, [])
+    options, positions_mm, _ = placing.decoded(best.X)
+    for *member, claimed in zip(options, positions_mm, best.F, strict=True):
+        solution = measured(problem, spots_at(*member))
+        confirm(satellite, to_layout(satellite, problem, solution), claimed)
+    return Front(wall_s, best.F.tolist(), history)
+
+
+def confirm(satellite: cadsat.Satellite, layout: cadsat.Layout, claimed: Point) -> None:
+    """Raises unless the verifier passes the layout, with that MOI and POI."""
+    verification = cadsat.verify(satellite, layout)
+    true = verification.objectives.moi_kg_m2, verification.objectives.poi_kg_m2
+    if not verification.valid or not math.dist(claimed, true) <= AGREEMENT_KG_M2:
+        raise cadsat.DisagreementError(
+            f"Claimed {claimed}, verified {true}: {verification.findings}"
+        )

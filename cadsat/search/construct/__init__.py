@@ -19,6 +19,11 @@ WORK_PER_EFFORT = 60e6  # about a second
 MOST_LAYOUTS = 4  # that fit, yet break a rule which this stage cannot see, such as a temperature
 
 
+def warm_up(problem: Problem) -> None:
+    """Compile or load the kernels that this problem is likely to need."""
+    Rounds(task_of(problem), np.random.default_rng(0), Clock()).warm_up()
+
+
 def first_layouts(
     problem: Problem, seed: int | tuple[int, ...], effort: float, clock: Clock
 ) -> list[Solution]:

@@ -1,4 +1,4 @@
-"""Basin hopping: swap, move or turn components, let all slide apart, and keep what overlaps less."""
+"""Basin hopping: swap, move or turn components, slide all apart, and keep what overlaps less."""
 
 from __future__ import annotations
 

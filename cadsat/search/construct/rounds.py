@@ -41,6 +41,13 @@ class Rounds:
         if self.nearest[0] < math.inf:
             yield self.nearest[1]
 
+    def warm_up(self) -> None:
+        """Where best fit succeeds at once, basin hopping is not compiled."""
+        share = self._share_of_best_fit()
+        cost = self._best_fit(FIRST_ROUND).cost if share else math.inf
+        if cost:
+            self._hop(nothing_placed(self.task), 0)
+
     def _share_of_best_fit(self) -> float:
         task = self.task
         volumes = task.volumes_mm3

@@ -1,0 +1,50 @@
+"""Runs the benchmarks, and prints the tables of docs/benchmarks.md."""
+
+from __future__ import annotations
+
+import os
+import platform
+import re
+import time
+from importlib import import_module
+from importlib.metadata import version
+from pathlib import Path
+
+import click
+
+BENCHMARKS = ("packings", "commands", "front", "best-known", "paper")
+
+
+def _machine() -> str:
+    details = Path("/proc/cpuinfo")
+    named = details.exists() and re.search(r"model name\s*: (.+)", details.read_text("utf-8"))
+    return (
+        f"{named[1] if named else platform.processor()}, {os.cpu_count()} cores, "
+        f"{platform.system()}, Python {platform.python_version()}, "
+        + ", ".join(f"{package} {version(package)}" for package in ("numba", "numpy", "pymoo"))
+    )
+
+
+@click.command()
+@click.argument("names", nargs=-1, type=click.Choice(BENCHMARKS))
+@click.option("--seeds", type=click.IntRange(1), help="In place of each benchmark's own number.")
+@click.option("--only", default="", help="Only the cases or commands with this in their name.")
+@click.option("--quick", is_flag=True, help="Tiny budgets, to try it out. Leaves assets/ alone.")
+def main(names: tuple[str, ...], seeds: int | None, only: str, quick: bool) -> None:
+    """Run the named benchmarks, or all of them, and print their tables as Markdown."""
+    # Before NumPy is imported: a run that is said to have one thread must have one.
+    os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    from benchmarks.common import Options
+
+    click.echo(_machine())
+    for name in names or BENCHMARKS:
+        began = time.perf_counter()
+        click.echo(f"\n## {name}\n")
+        benchmark = import_module(f"benchmarks.{name.replace('-', '_')}")
+        for line in benchmark.run(Options(seeds, only, quick)):
+            click.echo(line)
+        click.echo(f"{name} took {time.perf_counter() - began:.0f} s", err=True)
+
+
+if __name__ == "__main__":
+    main()
