@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from cadsat.files.bus import read_bus
 from cadsat.files.grid import read_grid
 from cadsat.files.section import Section
 from cadsat.model.bus import Bus
-from cadsat.model.parts import Fixed, Module
+from cadsat.model.parts import Fixed, Module, Mount
 from cadsat.model.space import AXES
 from cadsat.mounts import hook, mounts
 from cadsat.mounts.holders.keys import read_faces
@@ -45,7 +46,7 @@ def _module(entry: Section, default: Module | None, warnings: list[str]) -> Modu
     )
     name = entry.text("name")
     default = default or Module(name, entry.vector("center_mm"), entry.vector("size_mm"))
-    mount = entry.choice("mount", mounts(), default.mount)
+    mount = cast(Mount, entry.choice("mount", mounts(), default.mount))
     if mount != default.mount:  # a bay's rods or panels go with its mount
         shared = ("units", "wall_mm", "mass_kg", "axis")
         kept = {key: getattr(default, key) for key in shared}

@@ -1,8 +1,11 @@
 import itertools
 
+import numpy as np
 import pytest
 
 from cadsat.files.project import read_project
+from cadsat.model.bus import spread_mass
+from cadsat.model.parts import Module, SpreadMass
 from cadsat.model.space import Box
 
 # From the CubeSat Design Specification, and from common use for 16U
@@ -68,3 +71,65 @@ def test_own_bays_replace_those_of_the_bus(bus):
     assert [module.name for module in satellite.modules] == ["own"]
     assert satellite.center_of_mass_target_mm == (0, 0, 0)
     assert "15 mm beyond the envelope" in satellite.warnings[0]
+
+
+@pytest.mark.parametrize("size", LIMITS)
+def test_a_bus_with_board_stacks_has_rail_feet_and_meets_its_rods(bus, size):
+    satellite, (x, y, z) = bus(size, "board_stacks = true"), LIMITS[size][0]
+    [frame], cavities = satellite.fixed, [module.cavity for module in satellite.modules]
+    for one, other in itertools.combinations((*frame.pieces, *cavities), 2):
+        assert one.shared_mm(other).min() < 1e-9
+    corners_mm = np.array([(box.low_mm, box.high_mm) for box in cavities])
+    assert corners_mm == pytest.approx(corners_mm.round(1), abs=1e-9)
+
+    def in_frame(center_mm, size_mm):
+        probe = Box(center_mm, size_mm)
+        shared_mm3 = sum(probe.shared_mm(piece).clip(0).prod() for piece in frame.pieces)
+        return shared_mm3 == pytest.approx(probe.volume_mm3)
+
+    for i, j, k in itertools.product((-1, 1), repeat=3):
+        assert in_frame((i * (x - 6.5) / 2, j * (y - 6.5) / 2, k * (z - 1) / 2), (6.5, 6.5, 1))
+    stacks = [module for module in satellite.modules if module.mount == "boards"]
+    holes_mm = ((-42.865, -40.005), (-42.865, 40.005), (42.86, -37.465), (42.86, 36.195))
+    for stack, (u, v), k in itertools.product(stacks, holes_mm, (-1, 1)):
+        (at_x, at_y, _), end_mm = stack.center_mm, k * (stack.size_mm[2] + 1) / 2
+        assert in_frame((at_x + u, at_y + v, end_mm), (5, 5, 1))
+    assert len(stacks) == (2 if y > 100 else 1)
+
+
+OWN = (
+    '[[fixed]]\nname = "Chassis"\ncenter_mm = [0, 0, 0]\nsize_mm = [100, 100, 113]\nmass_kg = 0.09'
+)
+
+
+@pytest.mark.parametrize(
+    ("keys", "names", "warning"),
+    [
+        ("", ["Bus frame", "Chassis"], "two frames"),
+        ('frame = "Chassis"', ["Chassis"], ""),
+        ('frame = "Bus frame"', ["Bus frame", "Chassis"], ""),
+        ("board_stacks = true", ["Chassis"], "taken as your frame"),
+        ('frame = "Chassis"\nstructure_mass_kg = 0.3', ["Chassis"], "no effect"),
+    ],
+)
+def test_a_teams_own_frame(bus, keys, names, warning):
+    satellite = bus("1U", f"{keys}\n{OWN}")
+    assert [item.name for item in satellite.fixed] == names
+    assert satellite.fixed[-1].mass_kg == 0.09
+    assert [warning in line for line in satellite.warnings] == [True] * bool(warning)
+
+
+def test_a_bus_without_a_frame_gives_limits_in_the_projects_axes(project):
+    keys = 'frame = false\ncenter_mm = [1, 2, 3]\naxes = ["y", "z", "x"]'
+    satellite = read_project(project(toml=f'[bus]\nform_factor = "6U"\n{keys}'))
+    assert (satellite.fixed, satellite.center_of_mass_target_mm) == ((), (1, 2, 3))
+    assert satellite.bus.envelope_mm == (366, 226.3, 100)
+    assert satellite.rules.center_of_mass_tolerance_mm == (70, 45, 20)
+
+
+def test_skin_weighs_as_a_thin_shell(bus):
+    satellite = bus("6U")
+    size_mm, thin = np.array(satellite.bus.envelope_mm), 1e-3
+    shell = Module("shell", (0, 0, 0), tuple(size_mm), wall_mm=(thin,) * 3, mass_kg=0.8)
+    skin = spread_mass(satellite, SpreadMass("Panels", 0.8, skin=True))
+    assert skin.moments_kg_m2 == pytest.approx(shell.closed_form_mass().moments_kg_m2, rel=1e-4)

@@ -62,6 +62,8 @@ def bridge(pose: Pose, toward: Face, gap_mm: float, plate_mm: float) -> Bracket 
             beyond(envelope, toward, 0, plate_mm),
         ]
     else:
+        hole = aperture(pose, toward, plate_mm).box  # the legs stand beside it
+        envelope = with_span(envelope, across, hole.low_mm[across], hole.high_mm[across])
         sole = beyond(envelope, toward, -plate_mm, 0)
         tall = grown(envelope, pose.mounting, plate_mm)
         boxes = [

@@ -122,7 +122,7 @@ def _free(
         return
     lines = []
     play_mm = np.divide(bus.envelope_mm, 2) - half_mm - RAIL_WIDTH_MM
-    if _within_limits(bus, pose, vec3(center_mm)):
+    if _within_limits(replace(bus, tuna_cans=()), pose, vec3(center_mm)):
         if play_mm[slide] >= 0 and (along == 2 or play_mm[across] >= -FIT_MM):
             lines.append((center_mm, play_mm[slide]))
     else:

@@ -55,4 +55,4 @@ def reached(frame: Sequence[Solid], links: Sequence[Solid], wanted: Iterable[Sol
         onward = np.flatnonzero(neighbours[at] & ~found).tolist()
         onward.sort(key=lambda link: links[link] in missing)
         trail += [(len(frame) + link, at) for link in onward]
-    return {links[link] for link in np.flatnonzero(found)}
+    return {links[link] for link in np.flatnonzero(found).tolist()}
