@@ -14,7 +14,7 @@ import cadquery as cq
 PC104_MM = (95.89, 90.17)
 PC104_PITCH_MM = 15.24
 BOARD_MM = 1.57
-_HOLES_MM = ((-42.9, -40.0), (42.9, -36.2), (-42.9, 40.0), (42.9, 37.5))
+_HOLES_MM = ((-42.865, -40.005), (-42.865, 40.005), (42.86, -37.465), (42.86, 36.195))
 
 GREEN, BLUE, RED = "1f7a4d", "24589c", "a83a32"
 _ALUMINIUM, _STEEL, _BLACK, _WHITE = "c9ced6", "8b939e", "2b2e34", "e9ebee"
@@ -24,10 +24,10 @@ _GOLD, _COPPER, _GLASS, _CELL = "d4a73c", "c0703a", "3d6fb5", "1b2a5e"
 def pc104_board(
     height_mm: float = PC104_PITCH_MM, color: str = GREEN, *, shielded: bool = False
 ) -> cq.Assembly:
-    """A circuit board with spacers, a stack connector, and chips or a radio's shield."""
+    """A circuit board with its stack connector at -x, and chips or a radio's shield."""
     room_mm = height_mm - BOARD_MM
     if shielded:
-        can = _box(66, 56, 0.75 * room_mm, (0, -6, BOARD_MM)).edges("|Z").chamfer(3)
+        can = _box(62, 56, 0.75 * room_mm, (4, -4, BOARD_MM)).edges("|Z").chamfer(3)
         plugs = [_box(7, 9, 0.5 * room_mm, (x, -39.5, BOARD_MM)) for x in (-14, 14)]
         return _assembly(*_bare_board(height_mm, color), (_ALUMINIUM, [can]), (_GOLD, plugs))
     chips = [(22, 22, -14, -8), (12, 18, 14, -6), (10, 10, 30, 14), (16, 8, -20, 20), (8, 8, 6, 18)]
@@ -48,16 +48,14 @@ def battery_pack(
     across, tall_mm = int(76 // pitch_mm), layers * pitch_mm
     cells = [
         cq.Workplane("XZ")
-        .center((column - (across - 1) / 2) * pitch_mm, BOARD_MM + (layer + 0.5) * pitch_mm)
+        .center(6 + (column - (across - 1) / 2) * pitch_mm, BOARD_MM + (layer + 0.5) * pitch_mm)
         .cylinder(cell_length_mm, cell_diameter_mm / 2)
-        .translate((0, -5, 0))
         for layer, column in itertools.product(range(layers), range(across))
     ]
-    strap_mm = across * pitch_mm
+    width_mm, height_mm = (across - 0.6) * pitch_mm, tall_mm - 0.3 * pitch_mm
     brackets = [
-        _box(strap_mm, 2, 0.3 * pitch_mm, (0, side * (cell_length_mm / 2 + 1) - 5, z))
+        _box(width_mm, 2, height_mm, (6, side * (cell_length_mm / 2 + 1), BOARD_MM))
         for side in (-1, 1)
-        for z in (BOARD_MM + (layer + 0.35) * pitch_mm for layer in range(layers))
     ]
     board = _bare_board(BOARD_MM + tall_mm + 1, BLUE)
     return _assembly(*board, ("39a7b8", cells), (_ALUMINIUM, brackets))
@@ -134,7 +132,18 @@ def solar_panel(columns: int = 2, rows: int = 8) -> cq.Assembly:
         cell.translate((82 * (column - (columns - 1) / 2), 42 * (row - (rows - 1) / 2), z))
         for column, row, z in itertools.product(range(columns), range(rows), (0, BOARD_MM + 0.3))
     ]
-    return _assembly((_ALUMINIUM, [board.translate((0, 0, 0.3))]), (_CELL, cells))
+    pads = [  # on which it rests when stowed
+        _box(columns * 82 + 6, 3, 0.3, (0, side * (rows * 21 + 1.5), z))
+        for side, z in itertools.product((-1, 1), (0, BOARD_MM + 0.3))
+    ]
+    return _assembly((_ALUMINIUM, [board.translate((0, 0, 0.3)), *pads]), (_CELL, cells))
+
+
+def patch_antenna(side_mm: float = 70.0) -> cq.Assembly:
+    """An S-band patch on its ground plate."""
+    plate = _box(side_mm, side_mm, 3).edges("|Z").chamfer(0.08 * side_mm)
+    patch = _box(0.6 * side_mm, 0.6 * side_mm, 1.5, (0, 0, 3)).edges("|Z").chamfer(0.1 * side_mm)
+    return _assembly((_WHITE, [plate]), (_COPPER, [patch]))
 
 
 def antenna_deck(side_mm: float = 96.0, whip_mm: float = 160.0) -> cq.Assembly:
@@ -156,13 +165,8 @@ Coat = tuple[str, Iterable[cq.Workplane]]  # a colour and the solids that have i
 
 def _bare_board(height_mm: float, color: str) -> list[Coat]:
     holes = cq.Workplane().pushPoints(_HOLES_MM).circle(1.6).extrude(BOARD_MM)
-    spacer = _tube(5.5, 3.2, height_mm - BOARD_MM, BOARD_MM)
-    connector = _box(66, 10, min(height_mm - BOARD_MM, 11), (0, 38, BOARD_MM))
-    return [
-        (color, [_box(*PC104_MM, BOARD_MM).cut(holes)]),
-        (_GOLD, [spacer.translate((x, y, 0)) for x, y in _HOLES_MM]),
-        (_BLACK, [connector]),
-    ]
+    connector = _box(10, 66, height_mm - BOARD_MM, (-39, 0, BOARD_MM))
+    return [(color, [_box(*PC104_MM, BOARD_MM).cut(holes)]), (_BLACK, [connector])]
 
 
 def _box(x: float, y: float, z: float, foot: tuple[float, ...] = (0, 0, 0)) -> cq.Workplane:

@@ -11,5 +11,5 @@ PARTS = {
     "parts/star-tracker.step": hardware.star_tracker(),
     "parts/torque-rod.step": hardware.torque_rod(),
     "parts/solar-panel.step": hardware.solar_panel(),
-    "parts/antennas.step": hardware.antenna_deck(whip_mm=120),
+    "parts/antenna.step": hardware.patch_antenna(),
 }
