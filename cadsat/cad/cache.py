@@ -6,6 +6,7 @@ import hashlib
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -17,32 +18,47 @@ from cadsat.storage import cache_folder, staged
 Arrays = dict[str, Any]
 
 _MEASURING = (
-    *("read_step", "read_stl", "step_file", "survey", "mesh", "tessellation"),
-    *("lightening", "covering"),
+    *("formats", "read_stl", "read_step", "step_file", "step_entities", "step_tree", "assembly"),
+    *("solid", "tessellation", "mesh", "overlap", "slant", "survey", "lightening"),
+    *("covering", "grid"),
 )
+_LIBRARIES = ("cadquery-ocp", "cadquery-ocp-novtk", "vtk", "numpy", "scipy", "python-fcl")
 
 
 def cached(key: object, compute: Callable[[], Arrays]) -> Arrays:
     """What `compute` gave for a key with this `repr`, now or in an earlier run."""
-    name = hashlib.sha256(_code_version() + repr(key).encode()).hexdigest()[:40]
-    path = cache_folder() / "parts" / f"{name}.npz"
-    with suppress(Exception):  # a damaged archive fails in many ways; its checksums see to that
-        arrays = load(path)
-        if arrays.pop("names").tolist() == sorted(arrays):
-            return arrays
-    arrays = compute()
-    with suppress(InputError), staged(path.parent) as scratch:
-        np.savez(scratch / path.name, names=sorted(arrays), **arrays)
+    if (arrays := kept(key)) is None:
+        keep(key, arrays := compute())
     return arrays
 
 
-def load(path: Path) -> Arrays:
-    with path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
-        return dict(archive)
+def kept(key: object) -> Arrays | None:
+    with suppress(Exception):  # a damaged archive fails in many ways; its checksums see to that
+        with _path(key).open("rb") as file, np.load(file, allow_pickle=False) as archive:
+            arrays = dict(archive)
+        if arrays.pop("names").tolist() == sorted(arrays):
+            return arrays
+    return None
+
+
+def keep(key: object, arrays: Arrays) -> None:
+    path = _path(key)
+    with suppress(InputError), staged(path.parent) as scratch:
+        np.savez(scratch / path.name, names=sorted(arrays), **arrays)
+
+
+def _path(key: object) -> Path:
+    name = hashlib.sha256(_code_version() + repr(key).encode()).hexdigest()[:40]
+    return cache_folder() / "parts" / f"{name}.npz"
 
 
 @cache
 def _code_version() -> bytes:
     """Changes whenever the code that measures does, so that no entry outlives it."""
-    sources = (Path(__file__).with_name(f"{name}.py") for name in _MEASURING)
-    return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).digest()
+    version = hashlib.sha256()
+    for name in _MEASURING:
+        version.update(Path(__file__).with_name(f"{name}.py").read_bytes())
+    for name in _LIBRARIES:
+        with suppress(metadata.PackageNotFoundError):
+            version.update(f"{name} {metadata.version(name)}".encode())
+    return version.digest()

@@ -2,54 +2,68 @@
 
 from __future__ import annotations
 
+import gzip
+import io
 import re
+import zipfile
+import zlib
 from codecs import BOM_UTF8
 from typing import Literal
+
+import numpy as np
 
 from cadsat.cad.survey import MAX_TRIANGLES
 from cadsat.model.errors import InputError
 
 Format = Literal["step", "binary-stl", "ascii-stl"]
 
+MAX_FILE_MB = 200
 STL_HEADER_BYTES = 84
-STL_TRIANGLE_BYTES = 50
+STL_RECORD = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
 _EDGE_BYTES = 4096
 _AGAIN = "Export or download it again."
+_NOT_CAD = "this is not a STEP or STL file. Export the part in one of these formats."
 
 
-def format_of(content: bytes, suffix: str) -> Format:
+def opened(content: bytes, suffix: str) -> tuple[bytes, Format]:
+    """The content as its reader takes it, and its format."""
+    if content.startswith((b"\x1f\x8b\x08", b"PK\x03\x04")):
+        content = _unpacked(content)
     head = content[:_EDGE_BYTES].removeprefix(BOM_UTF8).lstrip()
     if not head:
         raise InputError(f"the file is empty. {_AGAIN}")
-    stated = int.from_bytes(content[STL_HEADER_BYTES - 4 : STL_HEADER_BYTES], "little")
-    spare_bytes = len(content) - STL_HEADER_BYTES - stated * STL_TRIANGLE_BYTES
-    is_text = b"\0" not in head
     # A binary STL's header is free text, and often starts with "solid" as an ASCII one does.
-    is_padded = spare_bytes > 0 and not content[-spare_bytes:].strip(b"\0")
-    if (0 <= spare_bytes < STL_TRIANGLE_BYTES or is_padded) and not is_text:
-        check_triangles(stated)
-        return "binary-stl"
+    is_text = b"\0" not in head
+    if not is_text and (records := _binary_records(content)) is not None:
+        check_triangles(len(records) // STL_RECORD.itemsize)
+        return records, "binary-stl"
     if is_text and b"ISO-10303-21" in head:
         if content.rfind(b"END-ISO-10303-21") < content.rfind(b"ENDSEC") or not re.search(
             rb"END-ISO-10303-21", content[-_EDGE_BYTES:]
         ):
             raise InputError(f"the STEP file is cut short: its last line is missing. {_AGAIN}")
-        return "step"
+        return content.removeprefix(BOM_UTF8), "step"  # a text editor may add the mark
     if is_text and head[:5].lower() == b"solid":
-        text = content.lower()
+        text = re.sub(rb"end[ \t]+(?=loop|facet|solid)", b"end", content.lower())
         if text.rfind(b"endsolid") <= text.rfind(b"endfacet"):
             raise InputError(f'the STL file is cut short: "endsolid" is missing. {_AGAIN}')
         check_triangles(text.count(b"endfacet"))
-        return "ascii-stl"
+        return text, "ascii-stl"
     if head.startswith(b"version https://git-lfs"):
         raise InputError('this is a Git LFS pointer, not the CAD file. Run "git lfs pull".')
     if suffix.lower() == ".stl" and not is_text and len(content) >= STL_HEADER_BYTES:
-        found = (len(content) - STL_HEADER_BYTES) // STL_TRIANGLE_BYTES
+        found = (len(content) - STL_HEADER_BYTES) // STL_RECORD.itemsize
         raise InputError(
-            f"the STL file is cut short or damaged: it announces {stated:,} triangles and holds "
-            f"{found:,}. {_AGAIN}"
+            f"the STL file is cut short or damaged: it announces {_stated(content):,} triangles "
+            f"and holds {found:,}. {_AGAIN}"
         )
-    raise InputError("this is not a STEP or STL file. Export the part in one of these formats.")
+    raise InputError(_NOT_CAD)
+
+
+def too_large(size: str) -> InputError:
+    return InputError(
+        f"the file has {size}, and the limit is {MAX_FILE_MB} MB. Export it with less detail."
+    )
 
 
 def check_triangles(count: int) -> None:
@@ -60,3 +74,56 @@ def check_triangles(count: int) -> None:
             f"the shape takes {count:,} triangles or more, and the limit is {MAX_TRIANGLES:,}. "
             "Export it with less detail."
         )
+
+
+def _unpacked(content: bytes) -> bytes:
+    most = int(MAX_FILE_MB * 1e6)
+    try:
+        if content.startswith(b"PK"):
+            with zipfile.ZipFile(io.BytesIO(content)) as archive:
+                plain = archive.open(_member(archive)).read(most + 1)
+        else:
+            plain = gzip.GzipFile(fileobj=io.BytesIO(content)).read(most + 1)
+    except (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error):
+        raise InputError(f"the compressed file is damaged or cut short. {_AGAIN}") from None
+    if len(plain) > most:
+        raise too_large("too much in it once unpacked")
+    return plain
+
+
+def _member(archive: zipfile.ZipFile) -> str:
+    names = [name for name in archive.namelist() if not re.search(r"/$|(^|/)\._", name)]
+    if len(names) > 1:
+        names = [name for name in names if re.search(r"(?i)\.(ste?p|p21|stl)$", name)]
+    if len(names) > 1:
+        raise InputError(f"the archive holds {len(names)} CAD files. Unpack it, and name one.")
+    if not names:
+        raise InputError(_NOT_CAD)
+    return names[0]
+
+
+def _stated(content: bytes) -> int:
+    return int.from_bytes(content[STL_HEADER_BYTES - 4 : STL_HEADER_BYTES], "little")
+
+
+def _binary_records(content: bytes) -> bytes | None:
+    """The triangles of a binary STL file, whose count may be unset and which may end in text."""
+    body, size = content[STL_HEADER_BYTES:], STL_RECORD.itemsize
+    if len(content) < STL_HEADER_BYTES or (end := _stated(content) * size) > len(body):
+        return None
+    if (end and len(body) - end < size) or _is_trailer(body[end:]):
+        return body[:end]
+    if end:
+        return None
+    # A program that writes as it goes leaves the count at zero.
+    end = len(body) // size * size
+    while end and _is_trailer(body[end - size : end]):
+        end -= size
+    normals = np.frombuffer(body[:end], STL_RECORD)["normal"]
+    is_stl = _is_trailer(body[end:]) and not (np.abs(normals) > 1e12).any()
+    return body[:end] if is_stl else None
+
+
+def _is_trailer(rest: bytes) -> bool:
+    """Text, padding or nothing."""
+    return not re.search(rb"[\0-\x08\x0e-\x19]", rest.strip(b"\0"))

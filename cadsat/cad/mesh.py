@@ -90,6 +90,14 @@ class Mesh:
         order = np.argsort(labels, kind="stable")
         return [*map(self.only, np.split(order, np.flatnonzero(np.diff(labels[order])) + 1))]
 
+    def bounds_by(self, labels: Indices) -> tuple[Indices, Array]:
+        """The labels that some triangle has, in rising order, and the box of each."""
+        order = np.argsort(labels, kind="stable")
+        used, starts = np.unique(labels[order], return_index=True)
+        points = self.vertices[self.triangles[order].ravel()]
+        ends = [end.reduceat(points, 3 * starts) for end in (np.minimum, np.maximum)]
+        return used, np.stack(ends, axis=1)
+
     def welded(self, tolerance: float) -> tuple[Mesh, NDArray[np.bool_]]:
         """With equal vertices made one and cracks closed, and which triangles survive that."""
         order = np.lexsort(self.vertices.T)
@@ -152,6 +160,17 @@ def connected(count: int, links: Indices) -> Indices:
 
     graph = coo_array((np.ones(len(links), dtype=bool), links.T), shape=(count, count))
     return np.asarray(connected_components(graph, directed=False)[1], dtype=np.int64)
+
+
+def is_physical(moments: Array, bounds: Array) -> bool:
+    """Whether some body of one density within the box can have these `Mesh.moments`."""
+    (low, high), volume, slack = bounds, moments[3, 3], 1 + 1e-6
+    if not 0 < volume <= np.prod(high - low) * slack:
+        return False
+    center = moments[:3, 3] / volume
+    spread = moments[:3, :3] / volume - np.outer(center, center)
+    widest = (center - low) * (high - center)  # with all the mass at the two ends
+    return bool(np.linalg.eigvalsh(spread)[0] > 0 and (np.diag(spread) <= widest * slack).all())
 
 
 def center_and_inertia(moments: Array) -> tuple[Array, Array]:

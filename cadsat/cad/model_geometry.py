@@ -2,24 +2,25 @@
 
 from __future__ import annotations
 
-import io
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
-from trimesh import Trimesh
 
+from cadsat.cad.assembly import Product
 from cadsat.cad.geometry import Geometry
+from cadsat.cad.mesh import Mesh
 from cadsat.cad.parts import own_survey
 from cadsat.cad.survey import Survey
 from cadsat.model.parts import PartModel
-from cadsat.model.space import Vec3, vec3
+from cadsat.model.space import Array, Vec3, vec3
 
 if TYPE_CHECKING:
     import cadquery as cq
     from OCP.TopoDS import TopoDS_Shape
+    from trimesh import Trimesh
 
 # Any CAD program reads a face per triangle, but each takes 1 kB of STEP.
 MOST_FACETS = 20_000
@@ -42,13 +43,18 @@ class ModelGeometry(Geometry):
         import cadquery as cq
 
         survey = self._survey
-        shapes = [*map(cq.Shape.cast, _exact(survey) if len(survey.brep) else _from_mesh(survey))]
+        shapes = [*map(cq.Shape.cast, _exact(survey) if len(survey.packed) else _from_mesh(survey))]
         return shapes[0] if len(shapes) == 1 else cq.Compound.makeCompound(shapes)
 
     @cached_property
+    def tree(self) -> tuple[Product, Array] | None:
+        """A STEP file's parts, and the 4×4 matrix from the file's axes to the own frame."""
+        survey = self._survey
+        return (survey.product(), survey.place) if len(survey.packed) else None
+
+    @cached_property
     def meshes(self) -> tuple[Trimesh, ...]:
-        pieces = self._survey.fine.split(self._survey.piece_of)
-        return tuple(Trimesh(mesh.vertices, mesh.triangles, process=False) for mesh in pieces)
+        return _for_trimesh(self._survey.fine.split(self._survey.piece_of))
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -58,8 +64,7 @@ class ModelGeometry(Geometry):
     @cached_property
     def light_meshes(self) -> tuple[Trimesh, ...]:
         """One for each colour."""
-        coats = self._survey.light.split(self._survey.color_of)
-        return tuple(Trimesh(mesh.vertices, mesh.triangles, process=False) for mesh in coats)
+        return _for_trimesh(self._survey.light.split(self._survey.color_of))
 
     @property
     def is_tessellated(self) -> bool:
@@ -76,24 +81,18 @@ class ModelGeometry(Geometry):
         return tuple(None if np.isnan(rgb).any() else vec3(rgb) for rgb in self._survey.colors)
 
 
+def _for_trimesh(meshes: list[Mesh]) -> tuple[Trimesh, ...]:
+    from trimesh import Trimesh
+
+    return tuple(Trimesh(mesh.vertices, mesh.triangles, process=False) for mesh in meshes)
+
+
 def _exact(survey: Survey) -> Iterator[TopoDS_Shape]:
-    """Each placement goes into the geometry: STEP would turn it into a part of its own."""
-    from OCP.BinTools import BinTools
-    from OCP.BRepBuilderAPI import BRepBuilderAPI_Transform
-    from OCP.TopLoc import TopLoc_Location
-    from OCP.TopoDS import TopoDS_Iterator, TopoDS_Shape
+    from cadsat.cad.tessellation import transformed, unplaced
 
-    from cadsat.cad.tessellation import matrix_of, transformation
-
-    whole = TopoDS_Shape()
-    BinTools.Read_s(whole, io.BytesIO(survey.brep.tobytes()))
-    bodies = TopoDS_Iterator(whole)
-    while bodies.More():
-        place = survey.brep_place @ matrix_of(bodies.Value().Location())
-        move = transformation(place[:3, :3], place[:3, 3])
-        bare = bodies.Value().Located(TopLoc_Location())
-        yield BRepBuilderAPI_Transform(bare, move, True, True).Shape()
-        bodies.Next()
+    placed = [*survey.product().placed(survey.place)]
+    for number, _ in survey.piece_lumps:
+        yield transformed(unplaced(placed[number].lump.shape()), placed[number].place)
 
 
 def _from_mesh(survey: Survey) -> Iterator[TopoDS_Shape]:

@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-import hashlib
-import os
-from collections.abc import Iterable
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from cadsat.cad import reading
 from cadsat.cad.cache import cached
 from cadsat.cad.covering import covering_boxes
-from cadsat.cad.reading import survey
+from cadsat.cad.doubts import doubts, other_figures, slant_warning, square_pose
 from cadsat.cad.survey import Survey
 from cadsat.model.errors import InputError, did_you_mean
 from cadsat.model.mass import M2_PER_MM2, solid_box
@@ -24,8 +23,7 @@ from cadsat.model.space import FACES, LOOKING_DEG, ZERO, Box, Face, Vec3, matrix
 MM_PER_UNIT = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4, "inch": 25.4}
 
 _THINNEST_MM = 0.001  # of the envelope of a flat sheet
-_PLAUSIBLE_MM = (2, 5000)  # for a part's longest side
-_MOST_WORKERS = 4  # each holds a CAD kernel in memory
+_SMALL_MM = 8  # a nut or a screw gains nothing from more than one covering box
 
 
 def load_model(
@@ -53,8 +51,8 @@ def load_model(
         raise InputError(f"{path}: the yaw must be a finite angle.")
     # The turn about z is the last of the three, so the yaw adds to it.
     rotation_deg = vec3(np.add(rotation_deg, (0, 0, yaw_deg)))
-    scale = _scale_of(path, unit)
-    found = survey(path, rotation_deg, scale)
+    scale, digest = _scale_of(path, unit), reading.read(path)
+    found = _turned(digest, rotation_deg, scale)
     origin_mm = found.bounds.mean(axis=0)
     size_mm = np.maximum(np.ptp(found.bounds, axis=0).round(6), _THINNEST_MM)
     of_envelope = solid_box(1 / M2_PER_MM2, size_mm).inertia_tensor_kg_m2
@@ -62,6 +60,7 @@ def load_model(
         path=path.absolute(),
         rotation_deg=vec3(rotation_deg),
         scale=scale,
+        digest=digest,
         origin_mm=vec3(origin_mm),
         size_mm=vec3(size_mm),
         closed=found.closed,
@@ -70,35 +69,15 @@ def load_model(
     )
 
 
-def prefetch(paths: Iterable[Path]) -> None:
-    """Read several files side by side. `load_model` then answers, or refuses, at once."""
-
-    def read(path: Path) -> None:
-        with suppress(InputError):
-            survey(path)
-
-    # The largest first, so that no worker is left alone with it at the end.
-    files = sorted(filter(os.path.isfile, set(paths)), key=os.path.getsize, reverse=True)
-    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_WORKERS))
-    try:
-        list(pool.map(read, files))
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
-def warnings_about(model: PartModel) -> tuple[str, ...]:
+def warnings_about(model: PartModel, least_share: float = 0.003) -> tuple[str, ...]:
     """What the user should know about the figures taken from a model's file."""
-    found, warnings = own_survey(model), []
-    if not found.closed:
-        warnings.append(
-            f"{found.warning}, so its centre of mass and inertia are those of its envelope."
-        )
-    elif found.warning:
-        warnings.append(f"{found.warning}.")
-    longest_mm = max(model.size_mm)
-    if not found.unit and not _PLAUSIBLE_MM[0] <= longest_mm <= _PLAUSIBLE_MM[1]:
-        warnings.append(f"it is {longest_mm:.4g} mm long. If that is wrong, give its unit.")
-    return tuple(f"{model.path.name}: {warning}" for warning in warnings)
+    return tuple(f"{model.path.name}: {each}" for each in doubts(own_survey(model), least_share))
+
+
+def slant_of(model: PartModel) -> tuple[str, ...]:
+    """A warning if the part lies at a slant in its own frame."""
+    pose = square_pose(model, own_survey(model))
+    return (f"{model.path.name}: {slant_warning(pose)}",) if pose else ()
 
 
 def describe(model: PartModel) -> dict[str, Any]:
@@ -112,24 +91,56 @@ def describe(model: PartModel) -> dict[str, Any]:
         facts["volume_mm3"] = found.volume
         facts["center_of_volume_mm"] = vec3(found.center + model.origin_mm)
         facts["inertia_per_kg_mm2"] = model.inertia_per_kg_mm2
+    facts |= other_figures(found.moved(np.eye(3), 1, np.array(model.origin_mm)))
+    if pose := square_pose(model, found):
+        facts["turned_back"] = pose
     return facts
 
 
 def cover(model: PartModel) -> tuple[Box, ...]:
     """A few boxes, in the own frame, that together contain the shape. They may overlap."""
-    found = own_survey(model)
-    shape = hashlib.sha256(found.fine.corners.tobytes()).hexdigest()
-    boxes = cached(("cover", shape), lambda: {"boxes": covering_boxes(found)})["boxes"]
+    if max(model.size_mm) <= _SMALL_MM:
+        return (Box(ZERO, model.size_mm),)
+    key = ("cover", model.digest, model.rotation_deg, model.scale)
+    boxes = cached(key, lambda: {"boxes": covering_boxes(own_survey(model))})["boxes"]
     return tuple(Box.between(low, high) for low, high in boxes)
+
+
+@dataclass(frozen=True)
+class Cover(Sequence[Box]):
+    """The `cover` of a model at a place. It takes seconds, so it waits until the search asks."""
+
+    model: PartModel
+    center_mm: Vec3
+
+    @cached_property
+    def _boxes(self) -> tuple[Box, ...]:
+        own = cover(self.model)
+        return tuple(Box(vec3(np.add(box.center_mm, self.center_mm)), box.size_mm) for box in own)
+
+    def __bool__(self) -> bool:
+        return True
+
+    def __len__(self) -> int:
+        return len(self._boxes)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._boxes[index]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """As a tuple: a worker of a cluster may not see the file."""
+        return tuple, (self._boxes,)
 
 
 def own_survey(model: PartModel) -> Survey:
     """The model's file in the own frame."""
-    found = survey(model.path, model.rotation_deg, model.scale)
-    found = found.moved(np.eye(3), 1, np.negative(model.origin_mm))
-    if np.abs(np.abs(found.bounds) * 2 - model.size_mm).max() > 2 * _THINNEST_MM:
+    if reading.read(model.path) != model.digest:
         raise InputError(f"{model.path}: the file has changed since it was read. Load it again.")
-    return found
+    found = _turned(model.digest, model.rotation_deg, model.scale)
+    return found.moved(np.eye(3), 1, np.negative(model.origin_mm))
+
+
+_turned = lru_cache(maxsize=4)(reading.survey)
 
 
 def _scale_of(path: Path, unit: str | None) -> float:
@@ -139,7 +150,7 @@ def _scale_of(path: Path, unit: str | None) -> float:
     if unit not in MM_PER_UNIT:
         hint = did_you_mean(unit, MM_PER_UNIT) or " Use mm, cm, m or inch."
         raise InputError(f'{path}: "{unit}" is not a unit of length.{hint}')
-    declared = survey(path).unit
+    declared = reading.survey(reading.read(path)).unit
     if declared and MM_PER_UNIT.get(declared) != MM_PER_UNIT[unit]:
         raise InputError(
             f"{path}: the file declares its unit as {declared}, not {unit}. "

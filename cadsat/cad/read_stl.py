@@ -6,10 +6,12 @@ import re
 
 import numpy as np
 
-from cadsat.cad.formats import STL_HEADER_BYTES, check_triangles
+from cadsat.cad.formats import STL_RECORD, check_triangles
 from cadsat.cad.lightening import lighten
-from cadsat.cad.mesh import Indices, Mesh, center_and_inertia, connected
-from cadsat.cad.survey import Survey, labels
+from cadsat.cad.mesh import Indices, Mesh, center_and_inertia, connected, is_physical
+from cadsat.cad.overlap import excess_moments
+from cadsat.cad.slant import upright
+from cadsat.cad.survey import Figures, Survey, labels
 from cadsat.model.errors import InputError
 from cadsat.model.space import Array
 
@@ -18,57 +20,69 @@ _LARGEST_COORDINATE = 1e12
 _PROBES = 8  # points of one shell that are tried against another
 
 
-def read_stl(content: bytes, turn: Array, *, binary: bool) -> Survey:
+def read_stl(content: bytes, *, binary: bool) -> Survey:
+    """From the content as `formats.opened` gives it."""
     points = _binary_points(content) if binary else _ascii_points(content)
     if not (np.abs(points) < _LARGEST_COORDINATE).all():
         raise InputError("the STL file has coordinates that are not finite. Export it again.")
     heap = Mesh(points, np.arange(len(points)).reshape(-1, 3))
     mesh, _ = heap.welded(_WELD * np.ptp(points, axis=0).max())
     check_triangles(len(mesh) if len(mesh) and mesh.area else 0)
-    mesh = mesh.moved(turn, 0)
 
     shells = _shells(mesh)
     is_closed = [_has_inside(shell) for shell in shells]
-    solids = _solids([shell for shell, closed in zip(shells, is_closed, strict=True) if closed])
+    whole = [shell for shell, closed in zip(shells, is_closed, strict=True) if closed]
     loose = [shell for shell, closed in zip(shells, is_closed, strict=True) if not closed]
+    middle, warning = mesh.bounds.mean(axis=0), "the mesh is not watertight" if loose else ""
+    solids, hollow = _solids(whole)
+    if not loose and len(hollow) < len(solids):
+        envelope = np.ptp(mesh.bounds, axis=0).prod()
+        if sum(solid.volume for solid in solids) > envelope:
+            solids = hollow
+            warning = "a shell within another faces outward, and was taken as a cavity"
     pieces = [*solids, Mesh.joined(loose)] if loose else solids
-    fine, middle = Mesh.joined(pieces), mesh.bounds.mean(axis=0)
-    moments = np.eye(4) if loose else fine.moments(middle)
+    fine = Mesh.joined(pieces)
+    closed = not loose and all(is_physical(s.moments(middle), s.bounds - middle) for s in solids)
+    if not (closed or loose):
+        warning = "the mesh runs through itself"
+    moments = fine.moments(middle) if closed else np.eye(4)
+    excess = excess_moments(solids, middle) if closed else np.zeros((4, 4))
+    may_be_hollow = closed and len(hollow) < len(solids)
     center, inertia = center_and_inertia(moments)
     light = Mesh.joined([*lighten(pieces).values()])
     return Survey(
         unit="",
         solids=len(shells),
-        closed=not loose,
-        warning="the mesh is not watertight" if loose else "",
+        closed=closed,
+        warning=warning,
         bounds=mesh.bounds,
         volume=moments[3, 3],
         center=center + middle,
         inertia_per_kg=inertia,
+        merged=Figures.of(moments - excess, middle) if excess.any() else None,
+        hollow=Figures.of(Mesh.joined(hollow).moments(middle), middle) if may_be_hollow else None,
+        upright=upright(fine),
         fine=fine,
         piece_of=labels(pieces),
         watertight=np.arange(len(pieces)) < len(solids),
         piece_names=np.full(len(pieces), ""),
+        piece_lumps=np.empty((0, 2), dtype=np.int64),
         face_of=np.zeros(len(fine), dtype=np.int64),
         face_slack=np.zeros(1),
         face_bounds=mesh.bounds[None],
         light=light,
         color_of=np.zeros(len(light), dtype=np.int64),
         colors=np.full((1, 3), np.nan),
-        brep=np.empty(0, dtype=np.uint8),
-        brep_place=np.eye(4),
+        packed=np.empty(0, dtype=np.uint8),
     )
 
 
 def _binary_points(content: bytes) -> Array:
-    record = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
-    count = int.from_bytes(content[STL_HEADER_BYTES - 4 : STL_HEADER_BYTES], "little")
-    corners = np.frombuffer(content, record, count, STL_HEADER_BYTES)["corners"]
-    return corners.reshape(-1, 3).astype(float)
+    return np.frombuffer(content, STL_RECORD)["corners"].reshape(-1, 3).astype(float)
 
 
 def _ascii_points(content: bytes) -> Array:
-    text = content.lower().replace(b",", b".")  # some exporters write their locale's comma
+    text = content.replace(b",", b".")  # some exporters write their locale's comma
     loops = re.findall(rb"outer\s+loop(.*?)endloop", text, re.DOTALL)
     try:
         points = np.array([loop.replace(b"vertex", b" ").split() for loop in loops], dtype=float)
@@ -119,20 +133,27 @@ def _has_inside(shell: Mesh) -> bool:
     return not len(shell.open_edges()) and abs(shell.volume) > 1e-9 * shell.area**1.5
 
 
-def _solids(shells: list[Mesh]) -> list[Mesh]:
-    """Each solid facing outward, with its cavities: the shells within that face the other way."""
+def _solids(shells: list[Mesh]) -> tuple[list[Mesh], list[Mesh]]:
+    """Each solid facing outward, with its cavities, by two readings.
+
+    In the first, a cavity is a shell within a solid that faces the other way. In the second, it
+    may face either way.
+    """
     shells = sorted(shells, key=lambda shell: -abs(shell.volume))
     outward = np.array([shell.volume > 0 for shell in shells])
     bounds = np.array([shell.bounds for shell in shells])
-    may_have_cavities = len(set(outward)) > 1
-    solids: dict[int, list[Mesh]] = {}
-    for number, shell in enumerate(shells):
-        around = _around(shell, shells, bounds[:number]) if may_have_cavities else None
-        if around in solids and outward[around] != outward[number]:
-            solids[around].append(shell.flipped() if outward[number] else shell)
-        else:
-            solids[number] = [shell if outward[number] else shell.flipped()]
-    return [Mesh.joined(solid) for solid in solids.values()]
+    arounds = [_around(shell, shells, bounds[:number]) for number, shell in enumerate(shells)]
+
+    def gathered(*, either_way: bool) -> list[Mesh]:
+        solids: dict[int, list[Mesh]] = {}
+        for number, (shell, around) in enumerate(zip(shells, arounds, strict=True)):
+            if around in solids and (either_way or outward[around] != outward[number]):
+                solids[around].append(shell.flipped() if outward[number] else shell)
+            else:
+                solids[number] = [shell if outward[number] else shell.flipped()]
+        return [Mesh.joined(solid) for solid in solids.values()]
+
+    return gathered(either_way=False), gathered(either_way=True)
 
 
 def _around(shell: Mesh, shells: list[Mesh], larger_bounds: Array) -> int | None:

@@ -3,99 +3,105 @@
 from __future__ import annotations
 
 import hashlib
-import os
-import subprocess
-import sys
-import tempfile
-from codecs import BOM_UTF8
+from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
-from cadsat.cad import cache, worker
-from cadsat.cad.formats import format_of
+from cadsat.cad import cache, workers
+from cadsat.cad.formats import MAX_FILE_MB, Format, opened, too_large
+from cadsat.cad.slant import tightened
 from cadsat.cad.survey import Survey, is_square
 from cadsat.model.errors import InputError
-from cadsat.model.space import ZERO, Vec3, rotation_matrix, vec3
+from cadsat.model.space import ZERO, Vec3, rotation_matrix
 
-MAX_FILE_MB = 200
-TIME_LIMIT_S = 600
+_SECONDS_PER_MB = {"step": 3.0, "binary-stl": 0.3, "ascii-stl": 0.1}
 
-# Refusals are remembered too: a table may name one bad file in many rows.
-_surveys: dict[tuple[str, Vec3], Survey | str] = {}
+# By digest. Refusals are remembered too: a table may name one bad file in many rows.
+_surveys: dict[str, Survey | str] = {}
 
 
-def survey(path: Path, rotation_deg: Vec3 = ZERO, scale: float = 1.0) -> Survey:
-    """The file as it is now, scaled and then turned about its origin."""
-    turn = rotation_matrix(rotation_deg)
-    # Quarter turns are applied afterwards. Any other turn needs the kernel for a tight box.
-    slant_deg, turn = (ZERO, turn) if is_square(turn) else (vec3(rotation_deg), np.eye(3))
+def read(path: Path) -> str:
+    """Read the file as it is now. Returns the digest of its content, by which `survey` finds it."""
     try:
-        found = _survey(_content(path), path.suffix, slant_deg)
+        content = content_of(path)
+        if (digest := digest_of(content)) not in _surveys:
+            _read({digest: (content, path)})
+        if isinstance(refusal := _surveys[digest], str):
+            raise InputError(refusal)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    return found.moved(turn, scale, np.zeros(3))
+    return digest
 
 
-def _content(path: Path) -> bytes:
+def prefetch(paths: Iterable[Path]) -> None:
+    """Read several files side by side. `read` then answers, or refuses, at once."""
+    files = {}
+    for path in dict.fromkeys(paths):
+        with suppress(InputError):
+            content = content_of(path)
+            if (digest := digest_of(content)) not in _surveys:
+                files[digest] = content, path
+    _read(files)
+
+
+def survey(digest: str, rotation_deg: Vec3 = ZERO, scale: float = 1.0) -> Survey:
+    """A file that has been read, scaled and then turned about its origin."""
+    found, turn = _surveys[digest], rotation_matrix(rotation_deg)
+    assert isinstance(found, Survey)
+    found = found.moved(turn, scale, np.zeros(3))
+    return found if is_square(turn) else tightened(found)
+
+
+def remember(digest: str, found: Survey) -> None:
+    _surveys[digest] = found
+    cache.keep(digest, found.to_arrays())
+
+
+def digest_of(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def content_of(path: Path) -> bytes:
     try:
         if not path.is_file():
             what = "this is not a file" if path.exists() else "there is no such file"
             raise InputError(f"{what}. Give the path of a STEP or STL file.")
         if (size_mb := path.stat().st_size / 1e6) > MAX_FILE_MB:
-            raise InputError(
-                f"the file has {size_mb:,.1f} MB, and the limit is {MAX_FILE_MB} MB. "
-                "Export it with less detail."
-            )
+            raise too_large(f"{size_mb:,.1f} MB")
         return path.read_bytes()
     except OSError as error:
         raise InputError(f"cannot read the file ({error.strerror}).") from None
 
 
-def _survey(content: bytes, suffix: str, slant_deg: Vec3) -> Survey:
-    key = (hashlib.sha256(content).hexdigest(), slant_deg)
-    if key not in _surveys:
+def _read(files: dict[str, tuple[bytes, Path]]) -> None:
+    jobs = {}
+    for digest, (content, path) in files.items():
+        if arrays := cache.kept(digest):
+            _surveys[digest] = Survey.from_arrays(arrays)
+            continue
         try:
-            file_format = format_of(content, suffix)
-            if file_format == "step":  # a text editor may add the mark, and the kernel refuses it
-                content = content.removeprefix(BOM_UTF8)
-            arrays = cache.cached(key, lambda: _ask_worker(content, file_format, slant_deg))
-            _surveys[key] = Survey.from_arrays(arrays)
+            plain, file_format = opened(content, path.suffix)
         except InputError as error:
-            _surveys[key] = str(error)
-    if isinstance(found := _surveys[key], str):
-        raise InputError(found)
-    return found
+            _surveys[digest] = str(error)
+            continue
+        expected_s = 0.1 + len(plain) / 1e6 * _SECONDS_PER_MB[file_format]
+        jobs[digest] = workers.Job(_measure, (plain, file_format), expected_s)
+    if jobs:
+        label = f"Reading {len(jobs)} CAD file{'s' * (len(jobs) > 1)}"
+        for digest, found in zip(jobs, workers.run(label, [*jobs.values()]), strict=True):
+            if isinstance(found, InputError):
+                _surveys[digest] = str(found)
+            else:
+                remember(digest, found)
 
 
-def _ask_worker(content: bytes, file_format: str, slant_deg: Vec3) -> cache.Arrays:
-    command = [sys.executable, "-m", worker.__name__, file_format, *map(repr, slant_deg)]
-    # The child must find the same packages, though it works in another folder.
-    search_path = os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path)
-    with tempfile.TemporaryDirectory(prefix="cadsat-", ignore_cleanup_errors=True) as scratch:
-        folder = Path(scratch)
-        (folder / worker.PART).write_bytes(content)
-        try:
-            child = subprocess.run(
-                command,
-                cwd=folder,
-                env=os.environ | {"PYTHONPATH": search_path},
-                stdin=subprocess.DEVNULL,
-                stdout=subprocess.DEVNULL,
-                stderr=subprocess.PIPE,
-                timeout=TIME_LIMIT_S,
-            )
-        except subprocess.TimeoutExpired:
-            raise InputError(
-                f"reading it took more than {TIME_LIMIT_S} s. Export it with less detail."
-            ) from None
-        if (folder / worker.REFUSAL).exists():
-            raise InputError((folder / worker.REFUSAL).read_text(encoding="utf-8"))
-        try:
-            return cache.load(folder / worker.SURVEY)  # whole, even if the kernel crashed on exit
-        except Exception:
-            last_words = child.stderr.decode(errors="replace").strip().splitlines()[-1:]
-            cause = last_words[0][:200] if last_words else f"exit status {child.returncode}"
-            raise InputError(
-                f"the CAD kernel failed on this file ({cause}). It may be damaged: export it again."
-            ) from None
+def _measure(content: bytes, file_format: Format) -> Survey:
+    if file_format == "step":
+        from cadsat.cad.read_step import read_step
+
+        return read_step(content)
+    from cadsat.cad.read_stl import read_stl
+
+    return read_stl(content, binary=file_format == "binary-stl")

@@ -5,11 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import numpy as np
+from OCP.Bnd import Bnd_Box
 from OCP.BRep import BRep_Builder, BRep_Tool
+from OCP.BRepBndLib import BRepBndLib
 from OCP.BRepBuilderAPI import (
     BRepBuilderAPI_Copy,
     BRepBuilderAPI_MakeEdge,
     BRepBuilderAPI_MakeVertex,
+    BRepBuilderAPI_Transform,
 )
 from OCP.BRepMesh import BRepMesh_IncrementalMesh
 from OCP.Geom import Geom_Plane
@@ -62,6 +65,36 @@ def matrix_of(place: TopLoc_Location) -> Array:
     move = place.Transformation()
     rows = [[move.Value(row, column) for column in (1, 2, 3, 4)] for row in (1, 2, 3)]
     return np.array([*rows, [0, 0, 0, 1]])
+
+
+def transformed(shape: TopoDS_Shape, place: Array) -> TopoDS_Shape:
+    """A copy with a 4×4 move in its geometry. The move may scale or mirror."""
+    move = transformation(place[:3, :3], place[:3, 3])
+    return BRepBuilderAPI_Transform(shape, move, True, True).Shape()
+
+
+def unplaced(shape: TopoDS_Shape) -> TopoDS_Shape:
+    """With its placement in its geometry: STEP would turn a placement into a part of its own."""
+    if shape.Location().IsIdentity():
+        return shape
+    return transformed(shape.Located(TopLoc_Location()), matrix_of(shape.Location()))
+
+
+def placed_faces(shape: TopoDS_Shape, place: Array) -> list[TopoDS_Shape]:
+    location = TopLoc_Location(transformation(place[:3, :3], place[:3, 3]))
+    return [*children(shape.Moved(location, False), TopAbs_FACE)]
+
+
+def exact_bounds(shape: TopoDS_Shape) -> Array:
+    """The lowest and the highest corner."""
+    BRepBndLib.AddOptimal_s(shape, box := Bnd_Box(), False, False)
+    return np.reshape(box.Get(), (2, 3))
+
+
+def is_exact(shape: TopoDS_Shape) -> bool:
+    """False if it has faces that are meshes, with no surface behind them."""
+    faces = map(TopoDS.Face, children(shape, TopAbs_FACE))
+    return all(BRep_Tool.Surface_s(face) is not None for face in faces)
 
 
 def tessellate(shape: TopoDS_Shape, deflection_mm: float, angle_rad: float) -> tuple[Mesh, Indices]:

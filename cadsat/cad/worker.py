@@ -1,40 +1,64 @@
-"""The child process that reads one CAD file, so that a crash or a hang costs only itself.
+"""The child process in which the CAD kernel works, so that a crash or a hang costs only itself.
 
-In its working folder it reads `part` and writes `survey.npz`, or `refusal.txt` with the reason.
+It reads pickled calls from standard input, and answers each with its result or an InputError.
 """
 
 from __future__ import annotations
 
+import os
+import pickle
+import signal
 import sys
-from pathlib import Path
+from typing import Any
 
-import numpy as np
-
-from cadsat.cad.survey import Survey
 from cadsat.model.errors import InputError
-from cadsat.model.space import Array, rotation_matrix
 
-PART, SURVEY, REFUSAL = "part", "survey.npz", "refusal.txt"
-
-
-def read(path: Path, file_format: str, turn: Array) -> Survey:
-    if file_format == "step":
-        from cadsat.cad.read_step import read_step
-
-        return read_step(path, turn)
-    from cadsat.cad.read_stl import read_stl
-
-    return read_stl(path.read_bytes(), turn, binary=file_format == "binary-stl")
+SUPPORTED_KERNEL = "7.9"
 
 
-def main(file_format: str, *rotation_deg: str) -> None:
+def kernel_fault(error: Exception) -> InputError | None:
+    """What to say if the error is the installation's fault, and not a file's."""
+    fix = f'Run: pip install "cadquery-ocp=={SUPPORTED_KERNEL}.*"'
     try:
-        survey = read(Path(PART), file_format, rotation_matrix([*map(float, rotation_deg)]))
+        import OCP
+    except ImportError as cause:
+        hint = "Install libGL (libgl1 on Debian)." if "libGL" in str(cause) else fix
+        return InputError(
+            f"the CAD kernel does not load ({cause}). The file is not at fault. {hint}"
+        )
+    version = str(getattr(OCP, "__version__", "of unknown version"))
+    if version.startswith(f"{SUPPORTED_KERNEL}.") or isinstance(error, MemoryError):
+        return None
+    return InputError(
+        f"cadsat needs the CAD kernel OCP {SUPPORTED_KERNEL}, and OCP {version} is installed. "
+        f"The file is not at fault. {fix}"
+    )
+
+
+def failure(cause: str) -> InputError:
+    return InputError(
+        f"the CAD kernel failed on this file ({cause[:200]}). It may be damaged: export it again."
+    )
+
+
+def _answer(request: bytes) -> Any:
+    try:
+        function, arguments = pickle.loads(request)
+        return function(*arguments)
     except InputError as error:
-        Path(REFUSAL).write_text(str(error), encoding="utf-8")
-    else:
-        np.savez(SURVEY, **survey.to_arrays())
+        return InputError(str(error))
+    except Exception as error:
+        return kernel_fault(error) or failure(f"{type(error).__name__}: {error}")
+
+
+def main() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # the kernel chatters on standard output
+    while sys.stdin.buffer.peek(1):  # type: ignore[attr-defined]
+        pickle.dump(_answer(pickle.load(sys.stdin.buffer)), answers)
+        answers.flush()
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main()

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import numpy as np
-
 from cadsat.files.models import ModelFiles, size_remark
 from cadsat.files.section import Section
 from cadsat.files.table.options import MM_PER
 from cadsat.model.errors import InputError
 from cadsat.model.parts import Fixed
-from cadsat.model.space import FACES, Box, vec3
+from cadsat.model.space import FACES
 
 
 def read_fixed(entry: Section, models: ModelFiles, warnings: list[str]) -> Fixed:
@@ -25,20 +23,20 @@ def read_fixed(entry: Section, models: ModelFiles, warnings: list[str]) -> Fixed
         center_mm, size_mm = entry.vector("center_mm"), entry.vector("size_mm")
         return Fixed(name, center_mm, size_mm, mass_kg=mass_kg, hardware_of=owner)
 
-    from cadsat.cad.parts import cover
+    from cadsat.cad.parts import Cover
 
     written, up = entry.text("model"), entry.choice("up", FACES, "+z")
     unit = entry.choice("unit", (*MM_PER, "inch")) if "unit" in entry else None
     rotation_deg = entry.vector("rotation_deg") if "rotation_deg" in entry else None
     stated_mm = entry.vector("size_mm") if "size_mm" in entry else None
     try:
-        model = models.load(written, up=up, unit=unit, rotation_deg=rotation_deg)
+        model = models.load(written, up=up, unit=unit, rotation_deg=rotation_deg, is_fixed=True)
         if stated_mm and (remark := size_remark(stated_mm, model)):
             warnings.append(str(entry.error(remark)))
     except InputError as error:
         raise entry.error(str(error)) from None
     center_mm = entry.vector("center_mm", model.origin_mm)
-    pieces = tuple(Box(vec3(np.add(box.center_mm, center_mm)), box.size_mm) for box in cover(model))
+    pieces = Cover(model, center_mm)
     return Fixed(
         name,
         center_mm,

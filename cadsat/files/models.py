@@ -17,6 +17,7 @@ from cadsat.model.space import Face, Vec3
 # How far a stated side may be from the model's, as (mm, share of the side)
 _ROUNDED = (0.5, 0.01)
 _CONTRADICTED = (2.0, 0.10)
+_DOUBT_SHOWN = 0.02  # of a part's figures; `inspect` warns of smaller ones too
 
 
 @dataclass
@@ -30,7 +31,7 @@ class ModelFiles:
     def prefetch(self, written: Iterable[str]) -> None:
         """Read several files side by side."""
         if len(paths := set(map(self._find, written))) > 1:
-            from cadsat.cad.parts import prefetch
+            from cadsat.cad.reading import prefetch
 
             prefetch(sorted(paths))
 
@@ -42,13 +43,15 @@ class ModelFiles:
         unit: str | None,
         rotation_deg: Vec3 | None = None,
         yaw_deg: float = 0.0,
+        is_fixed: bool = False,
     ) -> PartModel:
-        from cadsat.cad.parts import load_model, warnings_about
+        from cadsat.cad.parts import load_model, slant_of, warnings_about
 
         path = self._find(written)
         model = load_model(path, up=up, unit=unit, rotation_deg=rotation_deg, yaw_deg=yaw_deg)
         self.paths.append(path)
-        self.warnings += warnings_about(model)
+        self.warnings += warnings_about(model, _DOUBT_SHOWN)
+        self.warnings += () if is_fixed else slant_of(model)
         return model
 
     def _find(self, written: str) -> Path:

@@ -1,8 +1,6 @@
-import numpy as np
 import pytest
 
-from cadsat.cad import reading, worker
-from cadsat.model.space import rotation_matrix
+from cadsat.cad import reading, workers
 
 
 @pytest.fixture(autouse=True)
@@ -13,17 +11,16 @@ def cold_cache(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def reads(tmp_path, monkeypatch):
+def reads(monkeypatch):
     """Read files in this process, which saves starting a kernel for each. Lists the reads."""
     formats = []
 
-    def read(content, file_format, slant_deg):
-        formats.append(file_format)
-        (tmp_path / "copy").write_bytes(content)
-        survey = worker.read(tmp_path / "copy", file_format, rotation_matrix(slant_deg))
-        return {name: np.asarray(value) for name, value in survey.to_arrays().items()}
+    def call(_worker, function, arguments):
+        formats.append(arguments[-1])
+        return function(*arguments)
 
-    monkeypatch.setattr(reading, "_ask_worker", read)
+    monkeypatch.setattr(workers.Worker, "call", call)
+    monkeypatch.setattr(workers, "_MOST_WORKERS", 1)
     return formats
 
 

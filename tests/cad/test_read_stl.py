@@ -51,7 +51,19 @@ def test_a_cavity_is_taken_away_and_an_island_in_it_added(stl, inside_out):
 
 
 def test_a_body_within_a_body_is_added_as_in_a_step_file(stl):
-    assert_is(stl(box(*BIG), box(*SMALL)), (1, *BIG), (1, *SMALL))
+    ball = trimesh.creation.icosphere(1, 20)
+    model = load_model(stl(ball, box((10, 10, 10))))
+    facts = describe(model)
+    assert facts["volume_mm3"] == pytest.approx(ball.volume + 1000)
+    assert facts["as_cavities"]["volume_mm3"] == pytest.approx(ball.volume - 1000)
+    assert facts["without_overlap"]["volume_mm3"] == pytest.approx(ball.volume, rel=1e-4)
+    assert "As cavities, the volume is 6.6 % less" in warnings_about(model)[0]
+
+
+def test_a_shell_that_would_overfill_the_envelope_is_a_cavity(stl):
+    model = load_model(stl(box(*BIG), box(*SMALL)))
+    assert describe(model)["volume_mm3"] == pytest.approx(24000 - 192)
+    assert "taken as a cavity" in warnings_about(model)[0]
 
 
 @pytest.mark.parametrize("at", [(10, 0, 0), (10, 10, 0), (10, 10, 10)])

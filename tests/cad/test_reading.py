@@ -7,9 +7,9 @@ import cadquery as cq
 import pytest
 import trimesh
 
-from cadsat.cad import formats, reading, worker
+from cadsat.cad import formats, reading, worker, workers
 from cadsat.cad.model_geometry import ModelGeometry
-from cadsat.cad.parts import load_model, prefetch
+from cadsat.cad.parts import load_model
 from cadsat.model.errors import InputError
 
 BOX = trimesh.creation.box((10, 20, 30))
@@ -71,9 +71,9 @@ def test_a_crash_or_a_hang_costs_only_the_child(tmp_path, stl, monkeypatch, code
     (tmp_path / "broken_worker.py").write_text(code)
     monkeypatch.syspath_prepend(tmp_path)
     broken = SimpleNamespace(**vars(worker) | {"__name__": "broken_worker"})
-    monkeypatch.setattr(reading, "worker", broken)
+    monkeypatch.setattr(workers, "worker", broken)
     if message == "took more":
-        monkeypatch.setattr(reading, "TIME_LIMIT_S", 0.2)
+        monkeypatch.setattr(workers, "TIME_LIMIT_S", 0.2)
     with pytest.raises(InputError, match=message):
         load_model(stl(BOX))
 
@@ -118,8 +118,8 @@ def test_a_file_that_changes_after_loading_is_noticed(stl, reads):
 def test_prefetch_leaves_nothing_to_read_and_keeps_refusals_for_later(stl, tmp_path, monkeypatch):
     good, bad = stl(BOX), tmp_path / "bad.stl"
     bad.write_bytes(ASCII.replace(b"15.0", b"x"))
-    prefetch([good, bad, good])
-    monkeypatch.delattr(reading, "_ask_worker")
+    reading.prefetch([good, bad, good])
+    monkeypatch.delattr(workers, "run")
     assert load_model(good).closed
     with pytest.raises(InputError, match=r"bad\.stl: the STL file is damaged"):
         load_model(bad)

@@ -16,6 +16,7 @@ from OCP.TCollection import TCollection_ExtendedString
 from OCP.TDataStd import TDataStd_Name
 from OCP.TDF import TDF_Label, TDF_LabelSequence
 from OCP.TDocStd import TDocStd_Document
+from OCP.TopLoc import TopLoc_Location
 from OCP.XCAFDoc import XCAFDoc_ColorSurf, XCAFDoc_DocumentTool
 
 from cadsat.cad import model_geometry
@@ -29,7 +30,7 @@ from cadsat.model.parts import Component, Fixed, Module
 from cadsat.model.satellite import Satellite
 from cadsat.model.space import QUARTER_TURNS_DEG, rotation_matrix
 from cadsat.verifier import verify
-from tests.verifier.builders import load_model
+from tests.cad.kernel import load_model
 
 NAMES = [
     "bay",  # the module's name too
@@ -91,7 +92,7 @@ def read_back(path):
 
     def color(solid):
         found = Quantity_Color()
-        assert colors.GetColor(solid.wrapped, XCAFDoc_ColorSurf, found)
+        assert colors.GetColor(solid.wrapped.Located(TopLoc_Location()), XCAFDoc_ColorSurf, found)
         return found.Values(Quantity_TOC_sRGB)
 
     shapes.GetFreeShapes(roots := TDF_LabelSequence())
@@ -137,7 +138,8 @@ def test_step_has_every_part_named_coloured_and_in_its_place(handover, tmp_path,
     products, instances, colors, shapes = zip(*read_back(tmp_path / "assembly.step"), strict=True)
     assert products == instances == ("bay (module)", "panel", *NAMES)
     for found, body in zip(colors, solid_bodies(handover), strict=True):
-        assert np.allclose(found, body.color, atol=1e-3)
+        is_hammer = body.name in (NAMES[3], NAMES[5])  # which keeps its file's colours
+        assert np.allclose(found, [(1, 0, 0), (0, 0, 1)] if is_hammer else body.color, atol=1e-3)
     assert all(shape.isValid() for shape in shapes)
 
     expected = closed_forms(handover)
@@ -145,6 +147,27 @@ def test_step_has_every_part_named_coloured_and_in_its_place(handover, tmp_path,
     for one, other in zip(found, expected, strict=True):
         assert_agree(one, other, 1e-6)
     assert_agree(handover.verification.mass_properties, MassProperties.total(found), 1e-4)
+
+
+def test_step_writes_a_repeated_part_once_and_keeps_its_names(tmp_path):
+    pin, header = cq.Solid.makeCylinder(0.3, 8), cq.Assembly(name="header")
+    for row in range(3):
+        strip = cq.Assembly(name=f"strip{row}")
+        for number in range(10):
+            strip.add(pin, name=f"pin{number}", loc=cq.Location((number, row, 0)))
+        header.add(strip)
+    header.export(str(tmp_path / "header.step"))
+    model = load_model(tmp_path / "header.step")
+    parts = tuple(Component(f"Header {n}", model.size_mm, 0.01, model=model) for n in range(4))
+    satellite = Satellite("s", (Module("bay", (0, 0, 0), (99, 99, 99), mount="free"),), parts)
+    layout = Layout(tuple(Placement(p.name, "bay", (0, 5 * n, 0)) for n, p in enumerate(parts)))
+    step.write(Handover(satellite, layout, verify(satellite, layout)), tmp_path)
+    path = tmp_path / "assembly.step"
+    assert path.read_text().count("MANIFOLD_SOLID_BREP") == 1
+    again = cq.Assembly.load(str(path))
+    assert [child.name for child in again.children] == [part.name for part in parts]
+    assert again.toCompound().Volume() == pytest.approx(120 * pin.Volume())
+    assert "strip2" in path.read_text()
 
 
 def test_step_is_in_mm_whatever_the_process_has_set_and_leaves_that_alone(handover, tmp_path):
@@ -161,7 +184,8 @@ def test_a_large_mesh_goes_into_step_as_a_mesh(handover, tmp_path, monkeypatch):
     monkeypatch.setattr(model_geometry, "MOST_FACETS", 10)
     cone = handover.satellite.components[4]
     cone = replace(cone, model=load_model(cone.model.path, up="-z"))
-    step.write(replace(handover, satellite=Satellite("s", (), (cone,))), tmp_path)
+    bare = Module("bay", (0, 0, 0), (400, 100, 100))
+    step.write(replace(handover, satellite=Satellite("s", (bare,), (cone,))), tmp_path)
     assert "TESSELLATED_SOLID" in (tmp_path / "assembly.step").read_text()
     again = describe(load_model(tmp_path / "assembly.step"))
     assert again["volume_mm3"] == pytest.approx(describe(cone.model)["volume_mm3"])
