@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,13 +18,30 @@ _SLANTED = 1.05  # the envelope's volume, over that of the part set square
 # By the field of Survey: its key in `inspect --json`, and what is the matter.
 _FOOTINGS = {
     "hollow": ("as_cavities", "shells within others count as solids. As cavities"),
-    "merged": ("without_overlap", "its solids overlap, and that room counts twice. Counted once"),
+    "merged": ("without_overlap", "solids overlap, and that room counts twice. Counted once"),
     "by_density": ("with_densities", "the densities in the file are not used. With them"),
 }
 
 
-def doubts(found: Survey, least_share: float) -> Iterator[str]:
-    """Other footings are named where they change a figure by `least_share` or more."""
+class Doubt(NamedTuple):
+    """How much the figures would change on another footing."""
+
+    footing: str
+    less_volume: float  # a share
+    shift_mm: float
+    inertia: float  # a share
+
+    def __str__(self) -> str:
+        key, matter = _FOOTINGS[self.footing]
+        less = f"the volume is {self.less_volume * 100:.1f} % less, " * bool(self.less_volume)
+        return (
+            f"{matter}, {less}the centre moves {self.shift_mm:.2f} mm and the inertia per kg "
+            f"changes by {self.inertia * 100:.1f} %. `cadsat inspect --json` gives those figures "
+            f"as {key}."
+        )
+
+
+def faults(found: Survey) -> Iterator[str]:
     if not found.closed:
         yield f"{found.warning}, so its centre of mass and inertia are those of its envelope."
     elif found.warning:
@@ -33,20 +50,27 @@ def doubts(found: Survey, least_share: float) -> Iterator[str]:
     longest_mm = np.ptp(found.bounds, axis=0).max()
     if not found.unit and not _PLAUSIBLE_MM[0] <= longest_mm <= _PLAUSIBLE_MM[1]:
         yield f"it is {longest_mm:.4g} mm long. If that is wrong, give its unit."
+
+
+def doubts(found: Survey, least_share: float) -> Iterator[Doubt]:
+    """Those that change a figure by `least_share` or more."""
     for name, other in _footings(found):
-        key, matter = _FOOTINGS[name]
         scale = np.sqrt(np.diag(found.inertia_per_kg))
-        shift_mm = np.linalg.norm(other.center - found.center)
-        change = np.abs(
-            (other.inertia_per_kg - found.inertia_per_kg) / np.outer(scale, scale)
-        ).max()
+        shift_mm = float(np.linalg.norm(other.center - found.center))
+        change = np.abs((other.inertia_per_kg - found.inertia_per_kg) / np.outer(scale, scale))
         less = 0 if name == "by_density" else 1 - other.amount / found.volume
-        if max(less, change, shift_mm / scale.mean()) >= least_share:
-            yield (
-                f"{matter}, {f'the volume is {less * 100:.1f} % less, ' if less else ''}the centre "
-                f"moves {shift_mm:.2f} mm and the inertia per kg changes by {change * 100:.1f} %. "
-                f"`cadsat inspect --json` gives those figures as {key}."
-            )
+        if max(less, change.max(), shift_mm / scale.mean()) >= least_share:
+            yield Doubt(name, less, shift_mm, float(change.max()))
+
+
+def summed_up(by_file: Mapping[str, Iterable[Doubt]]) -> Iterator[str]:
+    """One warning for each footing, with the largest of each change."""
+    for footing in _FOOTINGS:
+        found = {n: doubt for n in by_file for doubt in by_file[n] if doubt.footing == footing}
+        if found:
+            worst = Doubt(footing, *np.max([doubt[1:] for doubt in found.values()], axis=0))
+            names = ", ".join([*found][:8]) + f" and {len(found) - 8} more" * (len(found) > 8)
+            yield f"{names}{' (at worst)' * (len(found) > 1)}: {worst}"
 
 
 def other_figures(found: Survey) -> dict[str, Any]:
@@ -78,13 +102,14 @@ def square_pose(model: PartModel, found: Survey) -> dict[str, Any] | None:
     return columns | {"size_mm": vec3(size_mm.round(2))}
 
 
-def slant_warning(pose: dict[str, Any]) -> str:
-    (column, angles), (_, size_mm) = pose.items()
-    setting = " ".join(f"{angle:.8g}" for angle in np.atleast_1d(angles))
-    return (
-        "it is saved at a slant, so its envelope is larger than the part. "
-        f"With {column} = {setting} it measures {' x '.join(f'{mm:g}' for mm in size_mm)} mm."
-    )
+def slant_warning(model: PartModel, found: Survey) -> Iterator[str]:
+    if pose := square_pose(model, found):
+        (column, angles), (_, size_mm) = pose.items()
+        setting = " ".join(f"{angle:.8g}" for angle in np.atleast_1d(angles))
+        yield (
+            "it is saved at a slant, so its envelope is larger than the part. With "
+            f"{column} = {setting} it measures {' x '.join(f'{mm:g}' for mm in size_mm)} mm."
+        )
 
 
 def _short(degrees: Array) -> Any:

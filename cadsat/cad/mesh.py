@@ -164,7 +164,7 @@ def connected(count: int, links: Indices) -> Indices:
 
 def is_physical(moments: Array, bounds: Array) -> bool:
     """Whether some body of one density within the box can have these `Mesh.moments`."""
-    (low, high), volume, slack = bounds, moments[3, 3], 1 + 1e-6
+    (low, high), volume, slack = bounds, moments[3, 3], 1.001
     if not 0 < volume <= np.prod(high - low) * slack:
         return False
     center = moments[:3, 3] / volume

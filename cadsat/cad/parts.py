@@ -13,7 +13,7 @@ import numpy as np
 from cadsat.cad import reading
 from cadsat.cad.cache import cached
 from cadsat.cad.covering import covering_boxes
-from cadsat.cad.doubts import doubts, other_figures, slant_warning, square_pose
+from cadsat.cad.doubts import doubts, faults, other_figures, slant_warning, square_pose
 from cadsat.cad.survey import Survey
 from cadsat.model.errors import InputError, did_you_mean
 from cadsat.model.mass import M2_PER_MM2, solid_box
@@ -23,6 +23,7 @@ from cadsat.model.space import FACES, LOOKING_DEG, ZERO, Box, Face, Vec3, matrix
 MM_PER_UNIT = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4, "inch": 25.4}
 
 _THINNEST_MM = 0.001  # of the envelope of a flat sheet
+_DOUBT_SHOWN = 0.003  # of a figure
 _SMALL_MM = 8  # a nut or a screw gains nothing from more than one covering box
 
 
@@ -69,15 +70,11 @@ def load_model(
     )
 
 
-def warnings_about(model: PartModel, least_share: float = 0.003) -> tuple[str, ...]:
+def warnings_about(model: PartModel) -> tuple[str, ...]:
     """What the user should know about the figures taken from a model's file."""
-    return tuple(f"{model.path.name}: {each}" for each in doubts(own_survey(model), least_share))
-
-
-def slant_of(model: PartModel) -> tuple[str, ...]:
-    """A warning if the part lies at a slant in its own frame."""
-    pose = square_pose(model, own_survey(model))
-    return (f"{model.path.name}: {slant_warning(pose)}",) if pose else ()
+    found = own_survey(model)
+    warnings = [*faults(found), *doubts(found, _DOUBT_SHOWN), *slant_warning(model, found)]
+    return tuple(f"{model.path.name}: {warning}" for warning in warnings)
 
 
 def describe(model: PartModel) -> dict[str, Any]:

@@ -21,7 +21,7 @@ from cadsat.cad.survey import Figures, Survey, labels, moved_bounds
 from cadsat.model.space import Array
 
 _AGREEMENT = 2e-4  # sought between the meshes' inertia and the true one
-_FAIR = 2e-3  # and between their volumes where the kernel's is in doubt; for a large mesh, both
+_FAIR = 2e-3  # for a large mesh
 _LARGE, _HUGE = 20_000, 300_000  # triangles; meshing more is slow, and so is using the mesh
 _NEGLIGIBLE = 0.05  # of the solids' volume: the room that loose surfaces may span
 
@@ -128,13 +128,10 @@ def _refined(pieces: list[_Piece], about: Array) -> Array:
             np.linalg.norm(mesh_center - center) / scale.mean(),
         )
         blame = {solid: count * solid.error_mm3 for solid, count in repeats.items()}
-        doubt = sum(blame[solid] for solid in blame if solid.is_free_form) / meshed[3, 3]
-        triangles = sum(len(piece.solid.mesh) for piece in pieces)
-        if error < (_FAIR if triangles > _LARGE else _AGREEMENT):
-            blame = {each: blame[each] for each in blame if each.is_free_form and doubt > _FAIR}
-        worst = max(blame.values(), default=0)
+        triangles, worst = sum(len(piece.solid.mesh) for piece in pieces), max(blame.values())
         culprits = [solid for solid in blame if blame[solid] > worst / 3 and solid.can_refine]
-        if not culprits or triangles > _HUGE:
+        is_fine = error < (_FAIR if triangles > _LARGE else _AGREEMENT)
+        if is_fine or not culprits or triangles > _HUGE:
             return np.asarray(best)
         for solid in culprits:
             solid.refine()

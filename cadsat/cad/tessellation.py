@@ -16,6 +16,7 @@ from OCP.BRepBuilderAPI import (
 )
 from OCP.BRepMesh import BRepMesh_IncrementalMesh
 from OCP.Geom import Geom_Plane
+from OCP.GeomAdaptor import GeomAdaptor_Surface
 from OCP.gp import gp_Dir, gp_Pnt, gp_Trsf
 from OCP.IMeshTools import IMeshTools_Parameters
 from OCP.Poly import Poly_Triangle, Poly_Triangulation
@@ -102,12 +103,21 @@ def tessellate(shape: TopoDS_Shape, deflection_mm: float, angle_rad: float) -> t
 
     Each side of a circle spans at most `angle_rad`. A face that cannot be meshed leaves a hole.
     """
+    return triangles_of(meshed(shape, deflection_mm, angle_rad))
+
+
+def meshed(shape: TopoDS_Shape, deflection_mm: float, angle_rad: float) -> list[TopoDS_Face]:
+    """The faces of a copy, each with its triangles."""
     copy = BRepBuilderAPI_Copy(shape, False, True).Shape()  # a meshed shape's bounding box grows
     settings = IMeshTools_Parameters()
     settings.Deflection, settings.Angle = deflection_mm, 2 * angle_rad
     settings.MinSize = min(deflection_mm / 10, 1e-3)
     BRepMesh_IncrementalMesh(copy, settings)
-    patches = [_triangles_of(TopoDS.Face(face)) for face in children(copy, TopAbs_FACE)]
+    return [TopoDS.Face(face) for face in children(copy, TopAbs_FACE)]
+
+
+def triangles_of(faces: list[TopoDS_Face]) -> tuple[Mesh, Indices]:
+    patches = [*map(_patch, faces)]
     face_of = np.repeat(np.arange(len(patches)), [*map(len, patches)])
     if not len(face_of):
         return Mesh.joined(patches), face_of
@@ -115,7 +125,24 @@ def tessellate(shape: TopoDS_Shape, deflection_mm: float, angle_rad: float) -> t
     return mesh, face_of[kept]
 
 
-def _triangles_of(face: TopoDS_Face) -> Mesh:
+def bulges(face: TopoDS_Face) -> tuple[Array, Array]:
+    """The room between a meshed face and its triangles, as points and a signed volume at each.
+
+    The face's height over the middles of a triangle's sides gives it, exactly for a paraboloid.
+    """
+    if not len(mesh := _patch(face)):
+        return np.empty((0, 3)), np.empty(0)
+    patch, surface = BRep_Tool.Triangulation_s(face, TopLoc_Location()), BRep_Tool.Surface_s(face)
+    uv = np.array([patch.UVNode(i + 1).Coord() for i in range(patch.NbNodes())])
+    ends = np.sort(mesh.edges, axis=1)
+    _, firsts, side_of = np.unique(ends @ (len(uv), 1), return_index=True, return_inverse=True)
+    value = GeomAdaptor_Surface(surface).Value
+    middles = np.array([value(u, v).Coord() for u, v in uv[ends[firsts]].mean(axis=1).tolist()])
+    rises = (middles - mesh.vertices[ends[firsts]].mean(axis=1))[side_of]
+    return middles[side_of], np.vecdot(rises, np.repeat(mesh.area_vectors, 3, axis=0)) / 3
+
+
+def _patch(face: TopoDS_Face) -> Mesh:
     place = TopLoc_Location()
     patch = BRep_Tool.Triangulation_s(face, place)
     if patch is None or not patch.NbTriangles():

@@ -6,6 +6,7 @@ import os
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,6 +14,9 @@ from cadsat.files.text import locate
 from cadsat.model.errors import InputError
 from cadsat.model.parts import PartModel
 from cadsat.model.space import Face, Vec3
+
+if TYPE_CHECKING:
+    from cadsat.cad.doubts import Doubt
 
 # How far a stated side may be from the model's, as (mm, share of the side)
 _ROUNDED = (0.5, 0.01)
@@ -26,7 +30,16 @@ class ModelFiles:
 
     folders: tuple[Path, ...]  # the first that has the file counts
     paths: list[Path] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    _faults: list[str] = field(default_factory=list)
+    _doubts: dict[str, list[Doubt]] = field(default_factory=dict)  # by file
+
+    @property
+    def warnings(self) -> list[str]:
+        if not self._doubts:
+            return self._faults
+        from cadsat.cad.doubts import summed_up
+
+        return [*self._faults, *summed_up(self._doubts)]
 
     def prefetch(self, written: Iterable[str]) -> None:
         """Read several files side by side."""
@@ -45,13 +58,16 @@ class ModelFiles:
         yaw_deg: float = 0.0,
         is_fixed: bool = False,
     ) -> PartModel:
-        from cadsat.cad.parts import load_model, slant_of, warnings_about
+        from cadsat.cad.doubts import doubts, faults, slant_warning
+        from cadsat.cad.parts import load_model, own_survey
 
         path = self._find(written)
         model = load_model(path, up=up, unit=unit, rotation_deg=rotation_deg, yaw_deg=yaw_deg)
         self.paths.append(path)
-        self.warnings += warnings_about(model, _DOUBT_SHOWN)
-        self.warnings += () if is_fixed else slant_of(model)
+        found = own_survey(model)
+        warnings = (*faults(found), *(() if is_fixed else slant_warning(model, found)))
+        self._faults += (f"{path.name}: {warning}" for warning in warnings)
+        self._doubts[path.name] = [*doubts(found, _DOUBT_SHOWN)]
         return model
 
     def _find(self, written: str) -> Path:
