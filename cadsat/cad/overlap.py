@@ -16,7 +16,7 @@ _TURN = rotation_matrix((31.7, 41.3, 17.9))
 def excess_moments(solids: list[Mesh], about: Array) -> Array:
     """As `Mesh.moments` gives them; zero if the solids hardly overlap."""
     bounds = np.array([solid.bounds for solid in solids])
-    suspects, shared = [], []
+    suspects, shared = list[Mesh](), list[Array]()
     for solid, (low, high) in zip(solids, bounds, strict=True):
         lows, highs = np.maximum(bounds[:, 0], low), np.minimum(bounds[:, 1], high)
         meets = (highs - lows > 1e-3).all(axis=1)

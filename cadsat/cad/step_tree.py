@@ -122,7 +122,7 @@ class TreeReader:
                 self._bodies[key] = Product("", self._lumps(bare, part, styles, color))
             product = self._bodies[key]
         else:
-            members, instances, faces = TopoDS_Iterator(bare), [], []
+            members, instances, faces = TopoDS_Iterator(bare), list[Instance](), []
             while members.More():
                 if members.Value().ShapeType() == TopAbs_FACE:
                     faces.append(members.Value())
