@@ -79,7 +79,7 @@ def build(
     for index, component in enumerate(satellite.components):
         if at := placed.get(component.name):
             rotation, color = _rotation(at.rotation_deg), PALETTE[index % len(PALETTE)]
-            geometry = _geometry_in(satellite.module_named[at.module], component)
+            geometry = _geometry_in(satellite.module_named.get(at.module), component)
             bodies.append(Body(at.name, "component", at.position_mm, rotation, color, geometry))
     return (*bodies, *map(_hardware_body, hardware))
 
@@ -139,9 +139,9 @@ def fixed_in(satellite: Satellite, layout: Layout) -> tuple[Fixed, ...]:
 
 
 @lru_cache(maxsize=_MOST_KEPT)
-def _geometry_in(module: Module, component: Component) -> Geometry:
+def _geometry_in(module: Module | None, component: Component) -> Geometry:
     """A mount may know more of the shape, such as the holes of a board given by its size."""
-    shaped = hook(module.mount, "hardware", "geometry")
+    shaped = module and hook(module.mount, "hardware", "geometry")
     return _shared((shaped and shaped(module, component)) or geometry_of(component))
 
 

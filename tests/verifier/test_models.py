@@ -124,6 +124,14 @@ def test_a_cylinder_in_a_frame_s_bore(models, diameter_mm, overlaps):
     assert broken(verification) == [("fixed-item", "Can", "Frame")] * overlaps
 
 
+@pytest.mark.parametrize(("off_mm", "overlaps"), [(24.9, False), (25.1, True), (40, True)])
+def test_a_long_rod_through_a_lying_ring(models, off_mm, overlaps):
+    rod = at(cylinder("Rod", 10, 180, rotate="any"), (0, 0, off_mm), (0, 90, 0))
+    for x_mm in (-85, -30, 41.3):
+        ring = at(part("Ring", models["ring"]), (x_mm, 0, 0), (0, 90, 0))
+        assert broken(check(ring, rod)) == [("overlap", "Ring", "Rod")] * overlaps
+
+
 def test_a_frame_is_hollow_but_its_walls_are_not(models):
     speck = box("Speck", (2, 2, 2))
     for name in ("vault", "tube"):
