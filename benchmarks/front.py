@@ -60,7 +60,7 @@ def run_joint(satellite: cadsat.Satellite, seed: int, limit_s: float) -> Front:
 
 
 def seconds_to_pass(ladder: Sequence[Front], hypervolume: float) -> float:
-    """Of runs by rising time limit. A lucky short run does not count if a longer one falls short."""
+    """Of runs by rising time limit. A lucky one does not count if a longer one falls short."""
     since_s = math.inf
     for front in reversed(ladder):
         if front.hypervolume <= hypervolume:

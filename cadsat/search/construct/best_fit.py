@@ -35,6 +35,7 @@ POLICY = record(weights=3, start=3, per_module=float, snug=float, sliver=float, 
 # corner's side if it is `ledge_mm` long, and with one on the far side if it is `far_ledge_mm` long.
 CORNER = record(sign=3, at_mm=3, ledge_mm=3, far_ledge_mm=3)
 BLOCK = record(option=int, position_mm=3, counts=3, score=float)
+SAME_MM = 1e-6  # lengths this close count as equal
 
 
 class Packing(NamedTuple):
@@ -84,11 +85,11 @@ def _survey(packing: Packing, space: Record, blocks: int, policy: Record) -> Non
     for index in range(blocks):
         block, beside, near = packing.blocks[index], -1, False
         for k in range(3):
-            inside = corner.at_mm[k] + 1e-6 * corner.sign[k]
+            inside = corner.at_mm[k] + SAME_MM * corner.sign[k]
             if block.low_mm[k] < inside < block.high_mm[k]:
                 continue
-            under = abs(block.high_mm[k] - space.low_mm[k]) < 1e-6
-            if beside >= 0 or not (under or abs(block.low_mm[k] - space.high_mm[k]) < 1e-6):
+            under = abs(block.high_mm[k] - space.low_mm[k]) < SAME_MM
+            if beside >= 0 or not (under or abs(block.low_mm[k] - space.high_mm[k]) < SAME_MM):
                 beside = -1
                 break
             beside, near = k, under == (corner.sign[k] > 0)
@@ -131,18 +132,16 @@ def _score(packing: Packing, shape: Record, space: Record, policy: Record) -> fl
     score, spans, far_flush = 0.0, False, False
     for k in range(3):
         size = 2 * shape.half_mm[k] * block.counts[k]
-        gap, snug = (
-            space.high_mm[k] - space.low_mm[k] - size,
-            max(policy.snug * size, bay.grain_mm[k] - 1e-6, 1e-6),
-        )
+        gap = space.high_mm[k] - space.low_mm[k] - size
+        snug = max(policy.snug * size, bay.grain_mm[k] - SAME_MM, SAME_MM)
         if shape.low_mm[k] == shape.high_mm[k]:
             score += 2
         elif gap < snug:
             score, spans = score + 2, True
         else:
-            score += policy.flush * (abs(size - corner.ledge_mm[k]) < 1e-6)
-            score -= policy.sliver * (gap < bay.least_size_mm[k] - 1e-6)
-            far_flush = far_flush or abs(size - corner.far_ledge_mm[k]) < 1e-6
+            score += policy.flush * (abs(size - corner.ledge_mm[k]) < SAME_MM)
+            score -= policy.sliver * (gap < bay.least_size_mm[k] - SAME_MM)
+            far_flush = far_flush or abs(size - corner.far_ledge_mm[k]) < SAME_MM
     return score + policy.flush * (spans and far_flush)
 
 

@@ -6,7 +6,8 @@ import math
 
 import numpy as np
 
-from cadsat.search.construct.overlap import POSITION, VALID_MM2, Descent, descend, new_descent
+from cadsat.search.construct.descent import VALID_MM2, descend
+from cadsat.search.construct.overlap import POSITION, Descent, new_descent
 from cadsat.search.construct.task import UNPLACED, Task
 from cadsat.search.kernel.jit import (
     Random,
@@ -28,8 +29,7 @@ class Hopper:
 
         A hop that raises the energy by about the share `heat` is still taken.
         """
-        self.heat = heat
-        self.task, self.descent = task, new_descent(task)
+        self.task, self.heat, self.descent = task, heat, new_descent(task)
         self.by_size = np.argsort(-task.volumes_mm3, kind="stable")
         self.places, self.best, self.energy_mm2 = places.copy(), places.copy(), math.inf
 
@@ -40,17 +40,16 @@ class Hopper:
     def improve(self, work: int, rng: Random) -> int:
         """Gives the work done."""
         self.energy_mm2, done = _hop(
-            self.task,
-            self.descent,
-            self.by_size,
-            self.places,
-            self.best,
-            self.energy_mm2,
-            self.heat,
-            work,
-            rng,
-        )
+            self.task, self.descent, self.by_size, self.places, self.best, self.energy_mm2,
+            self.heat, work, rng,
+        )  # fmt: skip
         return done
+
+
+@inline
+def _slides(shape: Record, axis: int) -> bool:
+    """Whether it has enough play along an axis to get out of an overlap that way."""
+    return bool(shape.high_mm[axis] - shape.low_mm[axis] > shape.half_mm[axis])
 
 
 @inline
@@ -65,7 +64,7 @@ def _crowding(task: Task, descent: Descent, option: int, x: float, y: float, z: 
         depth, squares = math.inf, 0.0
         for k in range(3):
             inside = shape.half_mm[k] + second.half_mm[k] - apart[k]
-            if inside <= 0 or shape.low_mm[k] < shape.high_mm[k]:
+            if inside <= 0 or _slides(shape, k):
                 depth = min(depth, inside)
             squares += apart[k] ** 2 * (k != shape.round_axis)
         if depth > 0 and shape.radius_mm > 0 and shape.round_axis == second.round_axis:
@@ -75,7 +74,7 @@ def _crowding(task: Task, descent: Descent, option: int, x: float, y: float, z: 
         zone, depth = task.zones[index], math.inf
         for k in range(3):
             inside = zone.half_mm[k] - abs((x, y, z)[k] - zone.position_mm[k])
-            if inside <= 0 or shape.low_mm[k] < shape.high_mm[k]:
+            if inside <= 0 or _slides(shape, k):
                 depth = min(depth, inside)
         total += min(max(depth, 0.0), 1e4) ** 2
     return total

@@ -12,6 +12,7 @@ from cadsat.search.construct.best_fit import BLOCK, CORNER, ENTRY, GROWTHS, POLI
 from cadsat.search.construct.spaces import BAY, BOX, cut
 from cadsat.search.construct.task import Task, nothing_placed
 from cadsat.search.kernel.jit import Random, Table, below, exponential, inline, kernel, uniform
+from cadsat.search.kernel.problem import Indices
 
 HEAT = 0.15  # an order that leaves out about this share more is still taken
 TRIES = 720  # values of `first_try`, which counts round the options
@@ -69,16 +70,16 @@ class Packer:
         return done
 
 
-def _kinds(task: Task) -> Array:
+def _kinds(task: Task) -> Indices:
     """The same number for components that may stand in for each other within a block."""
     numbers: dict[object, int] = {}
-    kinds = []
+    kinds, balanced = [], np.isfinite(task.balance["low_mm"]).any()
+    fields = ["module", "half_mm", "low_mm", "high_mm", *["mass_kg"] * int(balanced)]
     for component, (first, *_, end) in enumerate(task.first_option):
         shapes = task.shapes[first:end]
         linked = task.first_link[component + 1] > task.first_link[component]
         zones = task.zones[shapes["first_zone"][0] : shapes["end_zone"][-1]]
         alone = linked or shapes["used_mm"].any() or (zones["half_mm"] > ENDLESS_MM).any()
-        fields = ("module", "half_mm", "low_mm", "high_mm", "mass_kg")
         key = component if alone else (zones.tobytes(), *(shapes[f].tobytes() for f in fields))
         kinds.append(numbers.setdefault(key, len(numbers)))
     return np.array(kinds)
@@ -89,16 +90,11 @@ def _bays(task: Task) -> Table:
     for module in np.unique(task.shapes["module"]):
         shapes = task.shapes[task.shapes["module"] == module]
         low, high, half = shapes["low_mm"], shapes["high_mm"], shapes["half_mm"]
-        least = (low - half).min(0), 2 * half.min(0), (low + half).min(0)
-        grain = np.gcd.reduce(np.round(2e6 * half).astype(np.int64)) / 1e6
-        bays[module] = (
-            least[0],
-            (high + half).max(0),
-            least[1],
-            (high - half).max(0),
-            least[2],
-            grain,
-        )
+        bay = bays[module]
+        bay["low_mm"], bay["highest_low_mm"] = (low - half).min(0), (high - half).max(0)
+        bay["high_mm"], bay["lowest_high_mm"] = (high + half).max(0), (low + half).min(0)
+        bay["least_size_mm"] = 2 * half.min(0)
+        bay["grain_mm"] = np.gcd.reduce(np.round(2e6 * half).astype(np.int64)) / 1e6
     return bays
 
 
@@ -147,7 +143,7 @@ def _imbalance(task: Task, places: Table) -> float:
 
 @inline
 def _change(order: Table, before: Table, rng: Random) -> None:
-    """`order` is a copy of `before`."""
+    """One random change, more often to an early entry. `order` is a copy of `before`."""
     one, other = int(uniform(rng) ** 1.5 * len(order)), below(rng, len(order))
     choice = uniform(rng)
     if choice < 0.1:
@@ -181,7 +177,7 @@ def _improve(
     rng: Random,
 ) -> tuple[float, int]:
     """Anneal `order` until it packs all in balance. Gives the cost of `best`, and the work done."""
-    current, done = math.inf, 0
+    current, done = 3.0, 0
     while done < work and least > 0:
         waiting, spent = pack(task, packing, trial, policy[0])
         done += spent
