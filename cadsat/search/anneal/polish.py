@@ -11,6 +11,7 @@ from scipy.optimize import minimize
 from cadsat.model.mass import M2_PER_MM2
 from cadsat.model.space import Array
 from cadsat.search.clock import Clock
+from cadsat.search.kernel.compiler import by_reference
 from cadsat.search.kernel.gaps import gap_mm, zone_gap_mm
 from cadsat.search.kernel.jit import Table, inline, kernel
 from cadsat.search.kernel.measures import center_of_mass_mm, products_kg_m2
@@ -25,8 +26,8 @@ from cadsat.search.kernel.problem import (
     POI,
     Problem,
 )
-from cadsat.search.kernel.term import AS_GIVEN, IN_STATE, record
 from cadsat.search.kernel.state import Solution, State, distance_mm, measured, state_at, weigh_all
+from cadsat.search.kernel.term import AS_GIVEN, IN_STATE, record
 from cadsat.search.subproblem import Subproblem
 
 # SLSQP is dense: an iteration costs about variables² times rows, and must not outweigh the walk.
@@ -68,6 +69,7 @@ def _add_rows(problem: Problem, state: State, rows: Table, factor: float, values
 @kernel
 def _evaluate(problem: Problem, state: State, rows: Table, variables: Table, values: Array) -> None:
     """`values[0]` gets the rows' values, and each further entry their slopes along one variable."""
+    problem, state = by_reference(problem), by_reference(state)
     _add_rows(problem, state, rows, 1.0, values[0])
     for index in range(len(variables)):
         position, axis = state.spots[variables[index].component].position_mm, variables[index].axis

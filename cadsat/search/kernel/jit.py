@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import hashlib
 import math
-import re
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -13,6 +13,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from cadsat.search.kernel.compiler import HelperCompiler, without_collecting, without_literals
 from cadsat.storage import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -22,22 +23,22 @@ Random = NDArray[np.uint64]  # the state of a random generator
 
 # Kernels allocate nothing, so they can do without Numba's reference counts, which would
 # otherwise cost more than the arithmetic.
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "error_model": "numpy",
+    "_nrt": False,
+    "no_cfunc_wrapper": True,
+}
 
-# Numba notices a change to a kernel's own file only, so the cache is keyed on all that feed them.
-_SOURCES = (path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
-_COMPILED = b"".join(
-    source for source in _SOURCES if re.search(rb"@kernel|@inline|= record|SLACK_MM =", source)
-)
-_CACHE = cache_folder() / "kernels" / hashlib.sha256(_COMPILED).hexdigest()[:16]
+_PACKAGE = Path(__file__).parents[2]
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep it on disk."""
     usual_cache = numba.config.CACHE_DIR  # type: ignore[attr-defined]
-    numba.config.CACHE_DIR = str(_CACHE)  # type: ignore[attr-defined]
+    numba.config.CACHE_DIR = str(folder_for(Path(function.__code__.co_filename).parent))  # type: ignore[attr-defined]
     try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+        return cast(Function, without_collecting(numba.njit(cache=True, **_OPTIONS)(function)))
     except RuntimeError:  # nowhere to write
         return cast(Function, numba.njit(**_OPTIONS)(function))
     finally:
@@ -46,8 +47,23 @@ def kernel(function: Function) -> Function:
 
 def inline(function: Function) -> Function:
     """Compile a function that only kernels call, into its callers."""
-    no_wrappers: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, numba.njit(forceinline=True, **no_wrappers, **_OPTIONS)(function))
+    options: dict[str, Any] = {"pipeline_class": HelperCompiler, "no_cpython_wrapper": True}
+    helper = numba.njit(forceinline=True, **options, **_OPTIONS)(function)
+    return cast(Function, without_literals(helper))
+
+
+@cache
+def folder_for(sources: Path) -> Path:
+    """Where the kernels of one folder are kept.
+
+    Numba notices a change to a kernel's own file only, so this is keyed on all that can feed them.
+    """
+    files = {*sources.glob("*.py"), *Path(__file__).parent.glob("*.py")}
+    texts = (path.read_bytes() for path in sorted({*files, _PACKAGE / "model" / "tolerances.py"}))
+    versions = f"{numba.__version__} {np.__version__}".encode()
+    return (
+        cache_folder() / "kernels" / hashlib.sha256(b"".join([versions, *texts])).hexdigest()[:16]
+    )
 
 
 def new_random(*seed: int) -> Random:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from cadsat.search.kernel.archive import Archive, offer
+from cadsat.search.kernel.compiler import by_reference
 from cadsat.search.kernel.jit import Record, Table, exponential, inline, kernel
 from cadsat.search.kernel.measures import (
     add_moments,
@@ -124,6 +125,8 @@ def walk(
     steps: int,
 ) -> None:
     """Walk `now` on, and keep in `best` the spots of the best state within all limits."""
+    problem, now, trial = by_reference(problem), by_reference(now), by_reference(trial)
+    archive = by_reference(archive)
     energy, sums, count = energies[0], now.sums[0], problem.whole[0].measures
     level = _costs(energy, sums, 0, count)
     for _ in range(steps):
@@ -150,6 +153,7 @@ def walk(
 @kernel
 def repair_stacks(problem: Problem, trial: Trial) -> None:
     """Push each stack's members apart, and put them on spacers."""
+    problem, trial = by_reference(problem), by_reference(trial)
     for module in range(len(problem.modules)):
         repair(problem, trial, module, NO_AXIS, False)
     forget_moves(trial)

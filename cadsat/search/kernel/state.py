@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from cadsat.model.space import Array, Vec3
 from cadsat.search.kernel.boards import measure_boards
+from cadsat.search.kernel.compiler import by_reference
 from cadsat.search.kernel.gaps import gap_mm, zone_gap_mm
 from cadsat.search.kernel.jit import Record, Table, inline, kernel
 from cadsat.search.kernel.measures import add_moments, measure_inertia, measure_terms
@@ -256,6 +257,7 @@ def count_breaches(problem: Problem, state: State, rank: Indices) -> None:
 
 @kernel
 def recount(problem: Problem, state: State, rank: Indices) -> None:
+    problem, state = by_reference(problem), by_reference(state)
     mount_all(problem, state)
     for index in range(len(problem.modules)):
         module, bay = problem.modules[index], state.bays[index]

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cadsat.model.space import Array
+from cadsat.search.kernel.compiler import by_reference
 from cadsat.search.kernel.jit import Random, below, kernel, uniform
 from cadsat.search.kernel.moves import random_option
 from cadsat.search.kernel.problem import (
@@ -42,6 +43,7 @@ def random_population(problem: Problem, size: int, random: np.random.Generator) 
 @kernel
 def evaluate(problem: Problem, trial: Trial, population: Population, rank: Indices) -> None:
     """Push each stack's components apart, keep the repaired positions, and score them."""
+    problem, trial = by_reference(problem), by_reference(trial)
     state = trial.state
     measures = state.sums[0].measures
     for member in range(len(population.options)):
