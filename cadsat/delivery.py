@@ -11,14 +11,15 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from cadsat import storage
-from cadsat.exporters import write_formats
-from cadsat.exporters.handover import Frame, Handover
+from cadsat.exporters import known_formats, write_formats
+from cadsat.exporters.handover import Frame, Handover, in_its_state
 from cadsat.exporters.record import FRONT, LAYOUT, PICTURE, RECORD, REPORT, UNDELIVERED, Record
 from cadsat.files.layout import write_front, write_layout
-from cadsat.model.errors import CadsatError
+from cadsat.model.errors import CadsatError, InvalidLayoutError
 from cadsat.model.layout import Layout
 from cadsat.model.satellite import Satellite
 from cadsat.model.verification import Verification
+from cadsat.view import child
 
 Verified = tuple[Layout, Verification]
 Warn = Callable[[str], None]
@@ -26,6 +27,7 @@ Warn = Callable[[str], None]
 
 def prepare() -> None:
     """Start the renderer in the background, so that a later picture need not wait for it."""
+    child.prepare()
 
 
 def save(
@@ -54,14 +56,16 @@ def deliver(
     from cadsat.view import preview
     from cadsat.view.report import write_report
 
+    formats, shown = known_formats(formats), in_its_state(satellite, *chosen)
     with _writing(satellite, chosen[0], folder, warn, tidy=True) as (scratch, written):
-        write_formats(Handover(satellite, *chosen, frame or Frame()), scratch, formats)
         _write_layouts(chosen[0], [layout for layout, _ in front], scratch)
-        write_report(satellite, [chosen, *front], scratch / REPORT)
-        try:
-            messages = preview.render(satellite, *chosen, scratch / PICTURE)
-        except preview.RenderError as error:
-            messages = (str(error),)
+        with preview.drawing(preview.describe(*shown), scratch / PICTURE) as finish:
+            write_formats(Handover(*shown, frame or Frame()), scratch, formats)
+            write_report(satellite, [chosen, *front], scratch / REPORT)
+            try:
+                messages = finish()
+            except child.RenderError as error:
+                messages = (str(error),)
     for message in messages:
         warn(message)
     return tuple(written)
@@ -78,7 +82,8 @@ def export(
 ) -> tuple[Path, ...]:
     """Write the formats and return the files. Raises `InvalidLayoutError` for a broken rule."""
     with _writing(satellite, chosen[0], folder, warn) as (scratch, written):
-        write_formats(Handover(satellite, *chosen, frame or Frame()), scratch, formats)
+        handover = Handover(*in_its_state(satellite, *chosen), frame or Frame())
+        write_formats(handover, scratch, formats)
     return tuple(written)
 
 
@@ -95,7 +100,8 @@ def render(
     """Write a picture, open a window, or both. `color` is one of `view.COLORINGS`."""
     from cadsat.view import preview
 
-    for message in preview.render(satellite, *chosen, path, explode=explode, show=show):
+    shown = in_its_state(satellite, *chosen)
+    for message in preview.render(*shown, path, explode=explode, show=show, color=color):
         warn(message)
     if path:
         _note(satellite, chosen[0], path, warn)
@@ -134,7 +140,7 @@ def _writing(
             record.write(scratch, files)
             storage.move_in(scratch, folder)
         except CadsatError as error:
-            if (scratch / LAYOUT).exists():
+            if (scratch / LAYOUT).exists() and not isinstance(error, InvalidLayoutError):
                 error.args = (f"{error} The search's result is in {_set_aside(scratch)}.",)
             raise
     fresh = [file.name for file in files]

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+# By unit, for the terminal. Anything else is a count.
+DECIMALS = {"mm": 3, "kg": 6, "kg m²": 6, "deg": 1, "%": 1, "nT": 1, "°C": 1, "K": 1}
+
 
 def fixed(value: float, decimals: int) -> str:
     """Never "-0.0"."""

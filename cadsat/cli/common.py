@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -25,6 +26,9 @@ folder_option = click.option(
     "-o", "--output", "folder", type=PATH, default="exports", metavar="DIR", show_default=True,
     help="Folder to write to.",
 )  # fmt: skip
+state_option = click.option(
+    "--state", metavar="NAME", help="A [[state]] of the project.  [default: as at launch]"
+)
 
 
 def with_options(command: Command, options: Sequence[Callable[[Command], Command]]) -> Command:
@@ -38,14 +42,18 @@ def warn(message: str) -> None:
     click.echo(f"Warning: {message}", err=True)
 
 
-def load(project: Path) -> Satellite:
+def load(project: Path, state: str | None = None) -> Satellite:
     """Read a project and show its warnings."""
     from cadsat.files.project import read_project
 
     satellite = read_project(project)
     for message in satellite.warnings:
         warn(message)
-    return satellite
+    if state is None:
+        return satellite
+    from cadsat.terms.states.flight import state_named
+
+    return replace(satellite, state=state_named(satellite, state).name)
 
 
 def load_layout(satellite: Satellite, path: Path) -> Layout:
@@ -59,7 +67,10 @@ def load_layout(satellite: Satellite, path: Path) -> Layout:
 
 
 def print_written(folder: Path, files: Iterable[Path]) -> None:
-    click.echo(f"Wrote to {folder}: {', '.join(file.name for file in files)}")
+    names = [file.name for file in files]
+    if (drawings := [name for name in names if name.endswith(".dxf")])[2:]:
+        names = [*(name for name in names if name not in drawings), f"{len(drawings)} DXF drawings"]
+    click.echo(f"Wrote to {folder}: {', '.join(names)}")
 
 
 def print_json(document: object) -> None:

@@ -15,8 +15,15 @@ from cadsat.cli.export_options import chosen_frame, export_options
 @common.layout_argument
 @common.folder_option
 @export_options
+@common.state_option
 def command(
-    project: Path, layout: Path, folder: Path, formats: tuple[str, ...], origin: str, axes: str
+    project: Path,
+    layout: Path,
+    folder: Path,
+    formats: tuple[str, ...],
+    origin: str,
+    axes: str,
+    state: str | None,
 ) -> None:
     """Write CAD files, mass properties and simulator inputs.
 
@@ -25,7 +32,7 @@ def command(
     from cadsat import delivery
     from cadsat.verifier import verify
 
-    frame, satellite = chosen_frame(origin, axes), common.load(project)
+    frame, satellite = chosen_frame(origin, axes), common.load(project, state)
     placed = common.load_layout(satellite, layout)
     chosen = placed, verify(satellite, placed)
     files = delivery.export(

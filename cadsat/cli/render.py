@@ -9,6 +9,7 @@ import click
 from cadsat.cli import common
 from cadsat.figures import counted
 from cadsat.model.errors import InvalidLayoutError
+from cadsat.view import COLORINGS
 
 DEFAULT_FILE = Path("exports", "preview.png")
 
@@ -22,21 +23,40 @@ DEFAULT_FILE = Path("exports", "preview.png")
 )  # fmt: skip
 @click.option("--explode", is_flag=True, help="Move the parts apart.")
 @click.option("--show", is_flag=True, help="Open a window in which to turn the satellite.")
-def command(project: Path, layout: Path, file: Path | None, explode: bool, show: bool) -> None:
+@click.option(
+    "--color", "--colour", type=click.Choice(COLORINGS),
+    help="What the components' colours show.",
+)  # fmt: skip
+@common.state_option
+def command(
+    project: Path,
+    layout: Path,
+    file: Path | None,
+    explode: bool,
+    show: bool,
+    color: str | None,
+    state: str | None,
+) -> None:
     """Draw a layout for a review slide, or in a window.
 
     A layout that breaks a rule is drawn with the parts at fault in red, and the exit status is 1.
     """
-    satellite = common.load(project)
+    from cadsat.view import child
+
+    file = file or (None if show else DEFAULT_FILE)
+    if file:
+        child.prepare()
+    satellite = common.load(project, state)
     placed = common.load_layout(satellite, layout)
 
     from cadsat import delivery
     from cadsat.verifier import verify
 
     verification = verify(satellite, placed)
-    file = file or (None if show else DEFAULT_FILE)
     chosen = placed, verification
-    delivery.render(satellite, chosen, file, explode=explode, show=show, warn=common.warn)
+    delivery.render(
+        satellite, chosen, file, explode=explode, show=show, color=color, warn=common.warn
+    )
     if file:
         click.echo(f"Wrote {file}")
     if not verification.valid:

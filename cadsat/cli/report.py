@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 
 import click
@@ -20,7 +21,18 @@ from cadsat.model.errors import InvalidLayoutError
     "-o", "--output", "file", type=common.PATH, default=Path("exports", "report.html"),
     metavar="FILE.html", show_default=True, help="Page to write.",
 )  # fmt: skip
-def command(project: Path, layout: Path, front: Path | None, file: Path) -> None:
+@click.option(
+    "--start", type=common.PATH, metavar="LAYOUT", help="An earlier layout, for before and after."
+)
+@common.state_option
+def command(
+    project: Path,
+    layout: Path,
+    front: Path | None,
+    file: Path,
+    start: Path | None,
+    state: str | None,
+) -> None:
     """Write one offline page to explore and review a layout.
 
     Every layout is verified anew. One that breaks a rule is marked so, and the exit status is 1.
@@ -28,7 +40,9 @@ def command(project: Path, layout: Path, front: Path | None, file: Path) -> None
     from cadsat.files.layout import read_front
     from cadsat.model.validation import validate_layout
 
-    satellite = common.load(project)
+    satellite = common.load(project, state)
+    if start:
+        satellite = replace(satellite, start=common.load_layout(satellite, start))
     layouts = [common.load_layout(satellite, layout)]
     for number, member in enumerate(read_front(front) if front else (), start=1):
         validate_layout(satellite, member, f"{front}, layout {number}")
@@ -38,7 +52,7 @@ def command(project: Path, layout: Path, front: Path | None, file: Path) -> None
     from cadsat.verifier import verify
 
     verified = [(each, verify(satellite, each)) for each in layouts]
-    inputs = [layout, front] if front else [layout]
+    inputs = [each for each in (layout, front, start) if each]
     delivery.report(satellite, verified, file, inputs=inputs, warn=common.warn)
     click.echo(f"Wrote {file}")
     chosen_valid, *front_valid = (verification.valid for _, verification in verified)

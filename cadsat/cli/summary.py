@@ -8,18 +8,23 @@ from typing import TYPE_CHECKING
 import click
 
 from cadsat.cli.common import print_table
-from cadsat.figures import fixed
+from cadsat.figures import DECIMALS, fixed
 
 if TYPE_CHECKING:
     from cadsat.model.verification import Verification
 
-DECIMALS = {"mm": 3, "kg": 6, "kg m²": 6, "deg": 1, "%": 1}  # anything else is a count
+__all__ = ["DECIMALS", "print_summary", "shown"]
 
 
 def print_summary(verification: Verification) -> None:
-    """The objectives, each module's load and the verdict."""
+    """The terms' tables, the objectives, each module's load and the verdict."""
     from cadsat.view import wording
 
+    for listing in verification.listings:
+        click.secho(listing.title, bold=True)
+        align = "".join(">" if figures else "<" for figures in wording.figure_columns(listing))
+        print_table([listing.header, *listing.rows], align)
+        click.echo(click.wrap_text(listing.note, 100) + "\n" * bool(listing.note))
     objectives = [
         (label, shown(verification.objectives[key], unit), unit)
         for key in wording.objective_keys(verification)
@@ -30,10 +35,16 @@ def print_summary(verification: Verification) -> None:
     loads = [(load.name, *wording.load_figures(load)) for load in verification.loads]
     print_table([("Module", "Components", "kg", "kg/U", "Occupancy"), *loads], "<>>>>")
     click.echo()
+    if verification.hardware:
+        click.echo(wording.hardware(verification))
     color = "green" if verification.valid else "red"
     click.secho(wording.verdict(verification), fg=color, bold=True)
     for finding in verification.findings:
         click.echo(f"  {finding.rule}: {finding.message}")
+    for finding in verification.waived:
+        click.echo(f"  {wording.finding_text(finding)}")
+    if verification.unheld:
+        click.secho(wording.unheld(verification), fg="yellow")
     uncertainty = verification.uncertainty
     if uncertainty and uncertainty.margins:
         holds = "holds" if uncertainty.holds_at_three_sigma else "does NOT hold"

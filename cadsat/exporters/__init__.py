@@ -29,7 +29,20 @@ FILES = (  # that the formats write, and those that go with them in every projec
     *("assembly.step", "assembly.stl", "assembly.glb", "satellite.urdf", "satellite.sdf"),
     *("satellite.apm", "satellite.apm.xml", "basilisk.json", "42_body.txt"),
 )
-_ALWAYS = ("mass_properties", "placements", "assembly_table")
+_ALWAYS = (
+    *("mass_properties", "placements", "assembly_table"),
+    *("hardware_list", "drawings", "listings"),  # these write nothing if there is nothing to list
+)
+
+
+def known_formats(formats: Iterable[str]) -> list[str]:
+    """Each once. Raises InputError for any other name."""
+    names = [formats] if isinstance(formats, str) else list(dict.fromkeys(formats))
+    for name in names:
+        if name not in FORMATS:
+            hint = did_you_mean(str(name), FORMATS) or f" Choose from {', '.join(FORMATS)}."
+            raise InputError(f'There is no format "{name}".{hint}')
+    return names
 
 
 def write_formats(handover: Handover, folder: Path, formats: Iterable[str]) -> tuple[Path, ...]:
@@ -39,11 +52,7 @@ def write_formats(handover: Handover, folder: Path, formats: Iterable[str]) -> t
     """
     from cadsat.storage import staged
 
-    formats = [formats] if isinstance(formats, str) else list(dict.fromkeys(formats))
-    for name in formats:
-        if name not in FORMATS:
-            hint = did_you_mean(str(name), FORMATS) or f" Choose from {', '.join(FORMATS)}."
-            raise InputError(f'There is no format "{name}".{hint}')
+    formats = known_formats(formats)
     if findings := handover.verification.findings:
         rest = f" `cadsat verify` lists all {len(findings)} findings." if findings[1:] else ""
         raise InvalidLayoutError(

@@ -17,6 +17,7 @@ from cadsat.storage import write_text
 _Fields = list[tuple[str, str]]
 
 _INERTIA_KEYS = ("IXX", "IYY", "IZZ", "IXY", "IXZ", "IYZ")
+_XSI = "http://www.w3.org/2001/XMLSchema-instance"
 _UNIT = "kg*m**2"
 _LONGEST_VALUE = 230  # a line holds at most 254 characters
 
@@ -26,7 +27,7 @@ def write(handover: Handover, folder: Path) -> None:
     header = [("CREATION_DATE", now), ("ORIGINATOR", "CADSAT")]
     metadata = [
         ("COMMENT", "cadsat does not know the international designator."),
-        ("OBJECT_NAME", handover.satellite.name),
+        ("OBJECT_NAME", handover.satellite.name.upper()),  # a value may not mix the cases
         ("OBJECT_ID", "UNKNOWN"),
         ("TIME_SYSTEM", "UTC"),
     ]
@@ -42,6 +43,7 @@ def write(handover: Handover, folder: Path) -> None:
         ("COMMENT", f"Centre of mass: {numbers(*handover.center_of_mass_m)} m"),
         ("COMMENT", "Inertia is about the centre of mass. IXY is +integral of x y dm, and so on:"),
         ("COMMENT", "the off-diagonal entries of the tensor are -IXY, -IXZ and -IYZ."),
+        ("COMMENT", "Orekit 13.1 takes these three for the tensor's entries: change their sign."),
         ("INERTIA_REF_FRAME", "SC_BODY_1"),
         *zip(_INERTIA_KEYS, values, strict=True),
     ]
@@ -51,7 +53,7 @@ def write(handover: Handover, folder: Path) -> None:
         f"CCSDS_APM_VERS = 2.0\n{_lines(header)}\n{_lines(metadata)}\n{_lines(data)}\n"
         f"INERTIA_START\n{_lines(inertia)}INERTIA_STOP\n",
     )
-    root = Element("apm", id="CCSDS_APM_VERS", version="2.0")
+    root = Element("apm", {"xmlns:xsi": _XSI}, id="CCSDS_APM_VERS", version="2.0")
     _section(root, "header", header)
     segment = SubElement(SubElement(root, "body"), "segment")
     _section(segment, "metadata", metadata)
@@ -77,5 +79,5 @@ def _lines(fields: _Fields) -> str:
 def _ascii(value: str) -> str:
     """A value may hold printable ASCII only, and what is in square brackets is a unit."""
     letters = (c for c in unicodedata.normalize("NFKD", value) if not unicodedata.combining(c))
-    line = " ".join("".join(letters).replace("[", "(").replace("]", ")").split())
+    line = " ".join("".join(letters).upper().replace("[", "(").replace("]", ")").split())
     return "".join(c if " " <= c <= "~" else "?" for c in line)[:_LONGEST_VALUE] or "UNKNOWN"

@@ -1,100 +1,205 @@
-"""assembly_table.csv: how to build each stack, from the low end of its axis."""
+"""assembly_table.csv: where each component goes, and what holds it."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from cadsat.exporters.handover import Handover
-from cadsat.exporters.text import write_csv
+from cadsat.exporters.supports import box_of, slab_of, support_of
+from cadsat.exporters.text import Cell, write_csv
 from cadsat.model.layout import Layout, Placement
 from cadsat.model.parts import Module
 from cadsat.model.satellite import Satellite
 from cadsat.model.space import (
     FACES,
+    Array,
     Box,
     Face,
     Vec3,
     axis_index,
     face_normal,
+    face_sign,
     rotation_matrix,
     vec3,
 )
+from cadsat.model.tolerances import LENGTH_MM
+from cadsat.model.verification import Verification
 
 _HEADER = (
     *("module", "order", "name", "own_z", "own_x"),
     *("rotation_x_deg", "rotation_y_deg", "rotation_z_deg"),
-    *("above", "spacer_mm", "bottom_mm", "height_mm", "top_mm"),
+    *("above", "spacer_mm", "bottom_mm", "height_mm", "top_mm", "seat_mm", "end_spacer_mm"),
+    *("holder", "face", "bracket", "from_corner_x_mm", "from_corner_y_mm", "from_corner_z_mm"),
+    "note",
 )
 
 
 @dataclass(frozen=True, kw_only=True)
-class Step:
-    """One component of a stack. Lengths run along the axis, from the low end of the cavity."""
+class Stacked:
+    """A place in a stack. Lengths run along the axis, from the low end of the cavity."""
 
-    module: str
-    order: int  # from 1
-    name: str
-    rotation_deg: Vec3
-    own_z: Face  # where it points in the satellite
-    own_x: Face
     above: str  # the component under it; empty at the end of the cavity
-    spacer_mm: float  # the gap to what is under it
-    bottom_mm: float
+    spacer_mm: float  # the gap to what is under it: on rods, between their faces
+    bottom_mm: float  # of its envelope
     height_mm: float
+    seat_mm: float | None = None  # on rods: the lower face of the board or its carrier
+    end_spacer_mm: float | None = None  # above the last on the rods
 
     @property
     def top_mm(self) -> float:
         return self.bottom_mm + self.height_mm
 
 
-def steps(satellite: Satellite, layout: Layout) -> tuple[Step, ...]:
-    """The steps of every stack, module by module."""
-    stacks = [module for module in satellite.modules if module.mount == "stack"]
-    return tuple(step for module in stacks for step in _stack(satellite, layout, module))
+@dataclass(frozen=True, kw_only=True)
+class Step:
+    module: str
+    order: int = 0  # from 1
+    name: str
+    rotation_deg: Vec3
+    own_z: Face  # where it points in the satellite
+    own_x: Face
+    holder: str  # empty if nothing holds it
+    face: Face | None  # the side of the holder that it is on
+    brackets: tuple[str, ...]
+    from_corner_mm: Vec3  # its centre, from the least x, y and z of its plate, or else the cavity
+    notes: tuple[str, ...]
+    stacked: Stacked | None = None
+
+
+def steps(satellite: Satellite, layout: Layout, verification: Verification) -> tuple[Step, ...]:
+    """Module by module: a stack from its low end, and the rest holder by holder."""
+    done = []
+    for module in satellite.modules:
+        along = _STACKS.get(module.mount)
+        stack = dict(along(satellite, layout, module)) if along else {}
+        here = {
+            at.name: _step(satellite, verification, at, stack.get(at.name))
+            for at in layout.placements
+            if at.module == module.name
+        }
+        ordered = [here.pop(name) for name in stack]
+        ordered += sorted(here.values(), key=lambda step: (step.holder, step.face or ""))
+        done += [replace(step, order=order) for order, step in enumerate(ordered, start=1)]
+    return tuple(done)
 
 
 def write(handover: Handover, folder: Path) -> None:
-    rows = [
-        (
-            # A cell that began with the sign would be a formula.
-            *(step.module, step.order, step.name, f"to {step.own_z}", f"to {step.own_x}"),
-            *step.rotation_deg,
-            *(step.above, step.spacer_mm, step.bottom_mm, step.height_mm, step.top_mm),
-        )
-        for step in steps(handover.satellite, handover.layout)
-    ]
+    rows = map(_row, steps(handover.satellite, handover.layout, handover.verification))
     write_csv(folder / "assembly_table.csv", _HEADER, rows)
 
 
-def _stack(satellite: Satellite, layout: Layout, module: Module) -> list[Step]:
-    axis = axis_index(module.axis)
-    boxes = {at: _box(satellite, at) for at in layout.placements if at.module == module.name}
-    done: list[tuple[Step, Box]] = []
-    for order, at in enumerate(sorted(boxes, key=lambda at: boxes[at].low_mm[axis]), start=1):
-        box, rotation = boxes[at], rotation_matrix(at.rotation_deg)
-        # A component with a sideways face may sit beside its neighbour, not on it.
-        under = (step for step, low in done if np.delete(box.shared_mm(low), axis).min() > 1e-3)
-        support = max(under, key=lambda step: step.top_mm, default=None)
-        bottom_mm = float(box.low_mm[axis] - module.cavity.low_mm[axis])
-        step = Step(
-            module=module.name,
-            order=order,
-            name=at.name,
-            rotation_deg=at.rotation_deg,
-            own_z=max(FACES, key=lambda face: face_normal(face) @ rotation[:, 2]),
-            own_x=max(FACES, key=lambda face: face_normal(face) @ rotation[:, 0]),
-            above=support.name if support else "",
-            spacer_mm=bottom_mm - (support.top_mm if support else 0),
-            bottom_mm=bottom_mm,
-            height_mm=box.size_mm[axis],
+def _row(step: Step) -> tuple[Cell, ...]:
+    along: list[Cell] = [None] * 7
+    if at := step.stacked:
+        lengths_mm = at.spacer_mm, at.bottom_mm, at.height_mm, at.top_mm
+        along = [at.above, *lengths_mm, at.seat_mm, at.end_spacer_mm]
+        if at.seat_mm is not None:
+            along = [round(cell, 2) if isinstance(cell, float) else cell for cell in along]
+    return (
+        # A cell that began with the sign would be a formula.
+        *(step.module, step.order, step.name, f"to {step.own_z}", f"to {step.own_x}"),
+        *step.rotation_deg,
+        *along,
+        *(step.holder, step.face and f"to {step.face}", "; ".join(step.brackets)),
+        *(round(length_mm, 2) for length_mm in step.from_corner_mm),
+        " ".join(step.notes),
+    )
+
+
+def _step(
+    satellite: Satellite, verification: Verification, at: Placement, stacked: Stacked | None
+) -> Step:
+    module, rotation = satellite.module_named[at.module], rotation_matrix(at.rotation_deg)
+    support = support_of(satellite, at, verification.hardware)
+    face, corner_mm = support.side, module.cavity.low_mm
+    if support.plate:
+        holder, corner_mm = support.plate.name, slab_of(support.plate).low_mm
+    elif stacked and stacked.seat_mm is not None:
+        holder = f"{module.name} rods"
+    elif support.brackets:
+        holder = support.brackets[0].on
+    elif at.name in verification.unheld:
+        holder = ""
+    elif wall := _wall_under(box_of(satellite, at), module):
+        holder, face = f"{module.name} wall {wall}", _nearest_face(-face_normal(wall))
+    else:
+        holder = stacked.above if stacked and stacked.above else module.name
+    notes = ["Nothing holds it."] if at.name in verification.unheld else []
+    notes += [
+        f"Waived: {finding.message} Reason: {finding.waiver}"
+        for finding in verification.waived
+        if at.name in finding.names
+    ]
+    return Step(
+        module=module.name,
+        name=at.name,
+        rotation_deg=at.rotation_deg,
+        own_z=_nearest_face(rotation[:, 2]),
+        own_x=_nearest_face(rotation[:, 0]),
+        holder=holder,
+        face=face,
+        brackets=tuple(piece.name for piece in support.brackets),
+        from_corner_mm=vec3(at.position_mm - corner_mm),
+        notes=tuple(notes),
+        stacked=stacked,
+    )
+
+
+def _nearest_face(direction: Array) -> Face:
+    return max(FACES, key=lambda face: float(np.dot(face_normal(face), direction)))
+
+
+def _wall_under(box: Box, module: Module) -> Face | None:
+    for face in module.faces:
+        ends = (
+            each.high_mm if face_sign(face) > 0 else each.low_mm for each in (box, module.cavity)
         )
-        done.append((step, box))
-    return [step for step, _ in done]
+        if abs(np.subtract(*ends)[axis_index(face)]) <= LENGTH_MM:
+            return face
+    return None
 
 
-def _box(satellite: Satellite, at: Placement) -> Box:
-    size_mm = np.abs(rotation_matrix(at.rotation_deg)) @ satellite.component_named[at.name].size_mm
-    return Box(vec3(at.position_mm), vec3(size_mm))
+def _on_one_another(
+    satellite: Satellite, layout: Layout, module: Module
+) -> Iterator[tuple[str, Stacked]]:
+    axis = axis_index(module.axis)
+    boxes = {at.name: box_of(satellite, at) for at in layout.placements if at.module == module.name}
+    tops_mm: dict[str, float] = {}
+    for name, box in sorted(boxes.items(), key=lambda entry: entry[1].low_mm[axis]):
+        # A component with a sideways face may sit beside its neighbour, not on it.
+        under = (
+            low for low in tops_mm if np.delete(box.shared_mm(boxes[low]), axis).min() > LENGTH_MM
+        )
+        above = max(under, key=tops_mm.__getitem__, default="")
+        bottom_mm = float(box.low_mm[axis] - module.cavity.low_mm[axis])
+        spacer_mm, height_mm = bottom_mm - tops_mm.get(above, 0), box.size_mm[axis]
+        tops_mm[name] = bottom_mm + height_mm
+        yield (
+            name,
+            Stacked(above=above, spacer_mm=spacer_mm, bottom_mm=bottom_mm, height_mm=height_mm),
+        )
+
+
+def _on_rods(satellite: Satellite, layout: Layout, module: Module) -> Iterator[tuple[str, Stacked]]:
+    from cadsat.mounts.boards.stack import levels
+
+    axis, stack = axis_index(module.axis), levels(satellite, module, layout)
+    start_mm, end_mm = float(module.cavity.low_mm[axis]), float(module.cavity.high_mm[axis])
+    for below, level in zip([None, *stack], stack, strict=False):
+        box = box_of(satellite, level.placement)
+        stacked = Stacked(
+            above=below.name if below else "",
+            spacer_mm=level.low_mm - (below.high_mm if below else start_mm),
+            bottom_mm=float(box.low_mm[axis]) - start_mm,
+            height_mm=box.size_mm[axis],
+            seat_mm=level.low_mm - start_mm,
+            end_spacer_mm=end_mm - level.high_mm if level is stack[-1] else None,
+        )
+        yield level.name, stacked
+
+
+_STACKS = {"stack": _on_one_another, "boards": _on_rods}

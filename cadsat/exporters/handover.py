@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal, get_args
 
 import numpy as np
 
 from cadsat.exporters.text import M_PER_MM, numbers
+from cadsat.model.bus import outer_box
 from cadsat.model.errors import InputError
 from cadsat.model.layout import Layout
 from cadsat.model.mass import MassProperties
+from cadsat.model.mass_document import read_mass_document
 from cadsat.model.satellite import Satellite
 from cadsat.model.space import FACES, ZERO, Array, Face, Vec3, face_normal, vec3
 from cadsat.model.verification import Verification
+from cadsat.terms.states.flight import in_state
 
 if TYPE_CHECKING:
     from cadsat.cad.bodies import Body
@@ -76,7 +79,7 @@ class Handover:
             return vec3(self.frame.origin)
         return {
             "project": ZERO,
-            "geometric-center": self.satellite.envelope.center_mm,
+            "geometric-center": outer_box(self.satellite).center_mm,
             "center-of-mass": self.verification.mass_properties.center_of_mass_mm,
         }[self.frame.origin]
 
@@ -96,6 +99,17 @@ class Handover:
         origin = ", ".join(numbers(value) for value in np.round(self.origin_mm, 6))
         axes = ", ".join(self.frame.axes)
         return f"The origin is at ({origin}) mm in the project's frame; x, y, z point along {axes}."
+
+
+def in_its_state(
+    satellite: Satellite, layout: Layout, verification: Verification
+) -> tuple[Satellite, Layout, Verification]:
+    """With the items and mass properties of `satellite.state`. The verdict covers every state."""
+    if not (name := satellite.state):
+        return satellite, layout, verification
+    flying = replace(in_state(satellite, name), state=name)
+    mass, uncertainty = read_mass_document(verification.figures["states"][name])
+    return flying, layout, replace(verification, mass_properties=mass, uncertainty=uncertainty)
 
 
 def _is_point(value: object) -> bool:

@@ -66,7 +66,9 @@ def _primitives(handover: Handover, body: Body) -> Iterator[tuple[Box, Array, bo
             yield Box(prism.box.center_mm, size_mm), rotation, bool(prism.round_axis)
     elif body.kind == "fixed":
         item = next(each for each in satellite.fixed if each.name == body.name)
-        yield from ((box, body.rotation, False) for box in item.boxes)
+        for box in item.boxes:  # as they are before a state turns the item
+            arm_mm = body.rotation @ np.subtract(box.center_mm, item.center_mm)
+            yield Box(vec3(arm_mm + item.center_mm), box.size_mm), body.rotation, False
     else:
         is_component = body.kind == "component"
         cylinder = is_component and satellite.component_named[body.name].shape == "cylinder"

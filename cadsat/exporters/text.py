@@ -15,7 +15,8 @@ from cadsat.storage import write_text
 
 M_PER_MM = 1e-3
 
-_FORMULA = re.compile(r"\s*[=+\-@]")
+Cell = str | float | None
+_FORMULA = re.compile(r"(?!-\d+\.\d+\Z)\s*[=+\-@]")  # a negative figure is none
 
 
 def numbers(*values: float) -> str:
@@ -33,7 +34,7 @@ def write_xml(path: Path, root: ElementTree.Element) -> None:
     write_text(path, f'<?xml version="1.0" encoding="UTF-8"?>\n{text}\n')
 
 
-def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[str | float]]) -> None:
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> None:
     """A table for a spreadsheet, with the rows numbered in a first column.
 
     Excel reads UTF-8 only after a byte-order mark, which other readers take for part of the first
@@ -47,7 +48,9 @@ def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[str | f
     write_text(path, text if text.isascii() else "\ufeff" + text)
 
 
-def _cell(value: str | float) -> str:
+def _cell(value: Cell) -> str:
+    if value is None:
+        return ""
     if not isinstance(value, str):
         return trimmed(value, 6)
     return "'" + value if _FORMULA.match(value) else value

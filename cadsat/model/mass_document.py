@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from cadsat.model.mass import MassProperties
+from cadsat.model.space import matrix3, vec3
 from cadsat.model.verification import Uncertainty
 
 _FRAME = "The origin and axes of the project file."
@@ -27,6 +28,18 @@ def mass_document(mass: MassProperties, uncertainty: Uncertainty | None) -> dict
             "three_sigma_margin_mm": [each.margin for each in uncertainty.margins] or None,
         }
     return content
+
+
+def read_mass_document(content: dict[str, Any]) -> tuple[MassProperties, Uncertainty | None]:
+    """The reverse of `mass_document`, less the margins at three sigma."""
+    center_mm, tensor = vec3(content["center_of_mass_mm"]), matrix3(content["inertia_tensor_kg_m2"])
+    sigmas = content.get("uncertainty")
+    uncertainty = sigmas and Uncertainty(
+        mass_sigma_kg=sigmas["mass_sigma_kg"],
+        center_of_mass_sigma_mm=vec3(sigmas["center_of_mass_sigma_mm"]),
+        inertia_sigma_kg_m2=matrix3(sigmas["inertia_sigma_kg_m2"]),
+    )
+    return MassProperties(content["mass_kg"], center_mm, tensor), uncertainty
 
 
 def mass_figures(mass: MassProperties) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.text import Text
 from numpy.typing import ArrayLike
+from PIL import Image
 
 from cadsat.view.fonts import Fonts
 
@@ -21,10 +22,22 @@ DPI = 72  # at which Matplotlib's points are pixels
 ZOOM = 4 / 3  # the file has this many pixels for each of the sheet's
 
 
+class _Pixels(Artist):
+    """An image that is copied as it is, to a place in the file's pixels from the bottom left."""
+
+    def __init__(self, image: Image.Image, left: float, bottom: float) -> None:
+        super().__init__()
+        self._rows, self._corner = np.asarray(image.convert("RGBA"))[::-1], np.array([left, bottom])
+
+    def draw(self, renderer: Any) -> None:
+        corner = self._corner / renderer.get_image_magnification()  # PDF and SVG count in points
+        renderer.draw_image(renderer.new_gc(), *corner, self._rows)
+
+
 class Canvas:
     def __init__(self, size_px: tuple[int, int], fonts: Fonts) -> None:
         width, height = size_px
-        self.fonts = fonts
+        self.fonts, self._height_px = fonts, height
         self._figure = Figure((width / DPI, height / DPI), DPI, facecolor="white")
         self._figure.set_layout_engine("none")
         self._axes = self._figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(height, 0))
@@ -38,9 +51,13 @@ class Canvas:
         self._axes.add_artist(artist)
 
     def image(self, pixels: ArrayLike, corner: ArrayLike, size: ArrayLike) -> None:
-        (left, top), (right, bottom) = np.asarray(corner), np.add(corner, size)
-        extent = (left, right, bottom, top)
-        self._axes.imshow(pixels, extent=extent, aspect="auto", interpolation="hanning")
+        """Under all else. Pillow scales it to the file's pixels in a tenth of Matplotlib's time."""
+        left, top = np.multiply(corner, ZOOM).round()
+        width, height = np.multiply(size, ZOOM).round().astype(int).tolist()
+        values = np.asarray(pixels)
+        levels = values if values.dtype == np.uint8 else (255 * values.clip(0, 1)).astype(np.uint8)
+        scaled = Image.fromarray(levels).resize((width, height), Image.Resampling.HAMMING)
+        self._axes.add_artist(_Pixels(scaled, left, self._height_px * ZOOM - top - height))
 
     def line(self, points: ArrayLike, color: str, width: float = 1.0, **style: Any) -> None:
         self.add(Line2D(*np.transpose(points), color=color, linewidth=width, snap=False, **style))
@@ -82,9 +99,10 @@ class Canvas:
         return lines
 
     def save(self, path: Path) -> None:
+        quick: Any = {"pil_kwargs": {"compress_level": 2}} if path.suffix == ".png" else {}
         # A user's own Matplotlib settings must not crop the sheet or make it transparent.
         with matplotlib.rc_context({"savefig.bbox": "standard", "savefig.transparent": False}):
-            self._figure.savefig(path, dpi=DPI * ZOOM, facecolor="white")
+            self._figure.savefig(path, dpi=DPI * ZOOM, facecolor="white", **quick)
 
     def _font(self, size: float, bold: bool) -> FontProperties:
         weight = "bold" if bold else "normal"

@@ -2,33 +2,25 @@
 
 from __future__ import annotations
 
-import os
-import pickle
-import subprocess
-import sys
-import tempfile
-from collections.abc import Sequence
+import shutil
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
-
-import numpy as np
 
 from cadsat import storage
-from cadsat.model.errors import CadsatError, InputError
+from cadsat.figures import fixed, listed, trimmed
+from cadsat.model.errors import InputError
 from cadsat.model.layout import Layout
 from cadsat.model.satellite import Satellite
 from cadsat.model.verification import Verification
-from cadsat.view import scene, wording
-from cadsat.view.camera import Camera
-from cadsat.view.slide import INK, Slide
+from cadsat.view import child, hiding, wording
+from cadsat.view.coloring import coloring
+from cadsat.view.items import FAULT_COLOR, WAIVED_COLOR, Item
+from cadsat.view.job import Job
+from cadsat.view.scene import compose
 
-STUDIO = Path(__file__).with_name("studio.py")
 SUFFIXES = (".png", ".jpg", ".jpeg", ".pdf", ".svg")
-TIME_LIMIT_S = 600
-
-
-class RenderError(CadsatError):
-    """There is no picture, most often for want of OpenGL. Nothing else is affected."""
 
 
 def render(
@@ -39,6 +31,7 @@ def render(
     *,
     explode: bool = False,
     show: bool = False,
+    color: str | None = None,
 ) -> tuple[str, ...]:
     """Write the picture to `path`, if there is one; with `show`, open a window until it is closed.
 
@@ -46,100 +39,102 @@ def render(
     """
     if path and path.suffix.lower() not in SUFFIXES:
         raise InputError(f"{path}: a picture's name must end in one of {', '.join(SUFFIXES)}.")
-    items = scene.compose(satellite, layout, verification)
-    if explode:
-        items = tuple(item.exploded() for item in items)
-    slide = Slide(satellite, layout, verification, items, exploded=explode)
-    job = _job(items, slide.camera, verification.valid)
-    with tempfile.TemporaryDirectory(prefix="cadsat-") as name:
-        scratch = Path(name)
-        if path:
-            _run_studio(job, scratch, scratch / "pixels.npz")
-            with np.load(scratch / "pixels.npz") as pixels:
-                slide.draw(pixels["picture"], pixels["seen"])
-            with storage.staged(path.parent) as folder:
-                slide.save(folder / path.name)
-        if show:
-            _run_studio(job | _window_lettering(slide), scratch, None)
-    if missing := sorted(slide.fonts.missing):
+    job = describe(satellite, layout, verification, explode=explode, color=color)
+    warnings: tuple[str, ...] = ()
+    for target in [path] * bool(path) + [None] * show:
+        with drawing(job, target) as finish:
+            warnings = finish()
+    return warnings
+
+
+@contextmanager
+def drawing(job: Job, path: Path | None) -> Iterator[Callable[[], tuple[str, ...]]]:
+    """Draws while the block runs. Calling what it gives waits, saves, and returns warnings."""
+    with closing(child.take(window=path is None)) as renderer:
+        drawn = path and renderer.folder / f"picture{path.suffix.lower()}"
+        renderer.begin(replace(job, path=drawn))
+
+        def finish() -> tuple[str, ...]:
+            missing = renderer.finish()
+            if path and drawn:
+                with storage.staged(path.parent) as scratch:
+                    shutil.copyfile(drawn, scratch / path.name)
+            return (_font_advice(missing),) if missing else ()
+
+        yield finish
+
+
+def describe(
+    satellite: Satellite,
+    layout: Layout,
+    verification: Verification,
+    *,
+    explode: bool = False,
+    color: str | None = None,
+) -> Job:
+    colors = coloring(satellite, verification, color)
+    scene = compose(satellite, layout, verification)
+    if explode:  # hardware shows where a module is, and its empty box would only be in the way
+        shown_by_hardware = {("module", piece.module) for piece in verification.hardware}
+        items = (i for i in scene.items if i.at_fault or (i.kind, i.name) not in shown_by_hardware)
+        scene = replace(scene, items=tuple(items)).exploded()
+
+    def for_one_view(item: Item) -> Item:
+        if item.kind == "hardware" and item.see_through:
+            hides = hiding.hides_a_component(item, scene.items, satellite.envelope)
+            return replace(item, see_through=hides)
         return (
-            f"No installed font has {' '.join(missing[:8])}, so the picture gives such letters by "
-            "their codes. Install one that has them (Debian, Ubuntu: fonts-noto), then delete "
-            "Matplotlib's font list in its cache folder.",
+            replace(item, paint=colors.colors.get(item.name)) if item.kind == "component" else item
         )
-    return ()
 
-
-def _job(items: Sequence[scene.Item], camera: Camera, valid: bool) -> dict[str, Any]:
-    """The scene as built-in values and arrays, which the studio reads without cadsat."""
-    shapes = {shape: n for n, shape in enumerate(dict.fromkeys(item.shape for item in items))}
-    _, up, toward = camera.axes
-    return {
-        "shapes": [[(s.vertices_mm, s.triangles) for s in shape.surfaces] for shape in shapes],
-        "items": [
-            {"shape": shapes[item.shape], "transform": _transform(item), **_look(item, valid)}
-            for item in items
-        ],
-        "camera": [camera.focus_mm + toward * camera.reach_mm, camera.focus_mm, up],
-        "half_height_mm": camera.size_px[1] / 2 / camera.px_per_mm,
-        "size_px": camera.size_px,
+    temperatures_c = verification.figures["temperatures_c"] if color == "temperature" else {}
+    notes = {
+        at.name: f"{at.module} · {trimmed(satellite.component_named[at.name].mass_kg)} kg"
+        + (f" · {fixed(temperatures_c[at.name], 1)} °C" if at.name in temperatures_c else "")
+        for at in layout.placements
     }
+    return Job(
+        path=None,
+        scene=replace(scene, items=tuple(map(for_one_view, scene.items))),
+        size_mm=satellite.envelope.size_mm,
+        center_of_mass_mm=verification.mass_properties.center_of_mass_mm,
+        title=satellite.name,
+        subtitle=wording.contents(satellite) + ", exploded" * explode,
+        valid=verification.valid,
+        verdict=wording.verdict(verification),
+        # They would make a broken layout look like a result.
+        figures=_figures(satellite, verification) if verification.valid else (),
+        remarks=tuple(_remarks(verification)),
+        legend=colors.legend if verification.valid else (),
+        notes=notes,
+    )
 
 
-def _transform(item: scene.Item) -> Any:
-    return np.vstack([np.c_[item.rotation, item.position_mm], (0, 0, 0, 1)])
-
-
-def _look(item: scene.Item, valid: bool) -> dict[str, Any]:
-    look = scene.look(item, valid)
-    return {
-        "colors": [look.color or surface.color or item.color for surface in item.shape.surfaces],
-        "opacity": look.opacity,
-        "edge_color": look.edge_color,
-        "edge_px": 1.0 if len(item.shape.surfaces[0].triangles) < 400 else 0.5,
-        "solid": item.kind == "component" or not item.see_through,
-    }
-
-
-def _window_lettering(slide: Slide) -> dict[str, Any]:
-    verification = slide.verification
-    labels = [(verification.mass_properties.center_of_mass_mm, "Centre of mass")]
-    labels += [(item.position_mm, slide.fonts.legible(item.name)) for item in slide.named]
-    return {
-        "labels": labels,
-        "caption": f"{slide.fonts.legible(slide.satellite.name)}\n{wording.verdict(verification)}",
-        "caption_color": INK if verification.valid else scene.FAULT_COLOR,
-        "font_file": slide.fonts.fullest_file,
-    }
-
-
-def _run_studio(job: dict[str, Any], scratch: Path, pixels: Path | None) -> None:
-    (scratch / "job").write_bytes(pickle.dumps(job))
-    # -P keeps the studio's neighbours, such as `fonts`, from shadowing other packages.
-    files = filter(None, (STUDIO, scratch / "job", pixels))
-    try:
-        done = subprocess.run(
-            [sys.executable, "-P", *files],
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            timeout=TIME_LIMIT_S if pixels else None,
-            env=os.environ | {"PYVISTA_OFF_SCREEN": str(bool(pixels))},
+def _figures(satellite: Satellite, verification: Verification) -> tuple[tuple[str, str, str], ...]:
+    mass = verification.mass_properties
+    rows = [("Mass", trimmed(mass.mass_kg), "kg")]
+    for key in wording.objective_keys(verification):
+        name, unit = wording.label_and_unit(key)
+        rows.append(
+            (name, wording.objective(key, verification.objectives[key], verification), unit)
         )
-    except subprocess.TimeoutExpired:
-        raise RenderError(f"No picture: drawing it took over {TIME_LIMIT_S} s.") from None
-    # Some drivers crash on the way out, after the work is done.
-    if not (pixels.exists() if pixels else done.returncode == 0):
-        said = done.stderr.decode(errors="replace").strip().splitlines()
-        cause = said[-1][-200:] if said and done.returncode == 1 else f"status {done.returncode}"
-        advice = _opengl_advice() if pixels else "A window needs a screen with OpenGL."
-        what = "picture" if pixels else "window"
-        raise RenderError(f"No {what}: the renderer stopped ({cause}). {advice}")
+    center = ", ".join(fixed(value, 1) for value in mass.center_of_mass_mm)
+    rows.append(("Centre of mass", center, "mm"))
+    rows.append(("Modules", listed(satellite.envelope.size_mm, " × "), "mm"))
+    return tuple(rows)
 
 
-def _opengl_advice() -> str:
-    if sys.platform == "linux":
-        return (
-            "It needs OpenGL. On Debian or Ubuntu: apt-get install libgl1 libegl1 libosmesa6. "
-            "On Fedora: dnf install mesa-libGL mesa-libEGL mesa-dri-drivers."
-        )
-    return "It needs OpenGL 3.2: update the graphics driver, or install Mesa."
+def _remarks(verification: Verification) -> Iterator[tuple[str, str]]:
+    for label, finding in wording.labelled_findings(verification):
+        color = FAULT_COLOR if finding.waiver is None else WAIVED_COLOR
+        yield f"{label}. {wording.finding_text(finding)}", color
+    if verification.unheld:
+        yield wording.unheld(verification, most_names=0), WAIVED_COLOR
+
+
+def _font_advice(missing: list[str]) -> str:
+    return (
+        f"No installed font has {' '.join(missing[:8])}, so the picture gives such letters by "
+        "their codes. Install one that has them (Debian, Ubuntu: fonts-noto), then delete "
+        "Matplotlib's font list in its cache folder."
+    )

@@ -13,19 +13,26 @@ from string import Template
 from typing import Any
 
 from cadsat import __version__, storage
+from cadsat.exporters.handover import in_its_state
 from cadsat.figures import counted, fixed
 from cadsat.files.layout import layout_document
 from cadsat.model.errors import InputError
 from cadsat.model.layout import Layout
 from cadsat.model.satellite import Satellite
 from cadsat.model.verification import Verification
+from cadsat.terms import objectives
+from cadsat.verifier import verify
+from cadsat.verifier.comparison import compare
 from cadsat.view import scene, tables, wording
-from cadsat.view.staging import Staging
+from cadsat.view.coloring import colorings
+from cadsat.view.page_scene import PageScenes
 
 STYLES = ("document.css", "explorer.css", "print.css")
 SCRIPTS = ("dom.js", "tables.js", "plots.js", "scene.js", "viewer.js", "drawings.js", "main.js")
 # The package keeps its older builds, so a newer release of it changes nothing here.
 LIBRARY_PACKAGE, LIBRARY_FILE = "jupyter_threejs_sage", "static/r130/three.min.js"
+
+START = "Start"
 
 Verified = tuple[Layout, Verification]
 
@@ -42,12 +49,13 @@ def write_report(
     data = _data(satellite, layouts, [*satellite.sources, *inputs])
     chosen = data["layouts"][0]
     figures = (f"{o['name']} {chosen['figures'][o['key']]} {o['unit']}" for o in data["objectives"])
+    remarks = [*(each["message"] for each in chosen["waived"]), chosen["unheld"]]
     texts = {
         "name": satellite.name,
         "version": __version__,
         "contents": wording.contents(satellite),
         "verdict": chosen["verdict"],
-        "summary": ", ".join(figures),
+        "summary": " ".join([", ".join(figures) + ".", *remarks]),
     }
     compact = json.dumps(data, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
     page = Template(_page_file("report.html")).substitute(
@@ -73,18 +81,34 @@ def _library_licence() -> str:
 def _data(satellite: Satellite, layouts: Sequence[Verified], files: list[Path]) -> dict[str, Any]:
     labelled = _labelled(layouts)
     warnings = [*_without_folders(satellite.warnings, files), *_warnings([*labelled.values()])]
-    shown = {label: (_checked(*pair), pair[1]) for label, pair in labelled.items()}
-    scenes = [scene.compose(satellite, *pair) for pair in shown.values()]
-    staging = Staging(satellite, scenes)
-    chosen, its_verification = next(iter(shown.values()))
+    if start := _start(satellite):
+        labelled[START] = start
+    shown = {
+        label: in_its_state(satellite, _checked(layout, verification), verification)
+        for label, (layout, verification) in labelled.items()
+    }
+    scenes = [scene.compose(*each) for each in shown.values()]
+    satellite, chosen, its_verification = next(iter(shown.values()))
+    hardware = (piece for *_, verification in shown.values() for piece in verification.hardware)
+    page_scenes = PageScenes(satellite, scenes, hardware)
+    before = shown[START][1:] if start else None
     entries = [
-        _entry(satellite, *pair, its_verification) | staging.posed(items) | _named(label, pair[1])
-        for (label, pair), items in zip(shown.items(), scenes, strict=True)
+        _entry(*each, its_verification, None if label == START else before)
+        | page_scenes.posed(its_scene)
+        | _named(label, each[2])
+        for (label, each), its_scene in zip(shown.items(), scenes, strict=True)
     ]
     entries[0]["file"] = layout_document(chosen)  # only this one keeps the search's long history
+    keys = [
+        key
+        for key in wording.objective_keys(its_verification)
+        if all(key in entry["values"] for entry in entries)
+    ]
+    named = [key for key in keys if objectives()[key].name in satellite.goal.minimize]
     return {
-        **staging.shared(),
-        "objectives": [_objective(key) for key in wording.objective_keys(its_verification)],
+        **page_scenes.shared(),
+        "objectives": [_objective(key) for key in keys],
+        "plot_axes": list(dict.fromkeys([*named, "moi_kg_m2", "poi_kg_m2"]))[:2],
         "mass": {"key": "mass_kg", "name": "Mass", "unit": "kg"},
         "layouts": entries,
         "settings": asdict(tables.settings(chosen.search)),
@@ -94,19 +118,33 @@ def _data(satellite: Satellite, layouts: Sequence[Verified], files: list[Path]) 
     }
 
 
+def _start(satellite: Satellite) -> Verified | None:
+    """The layout that the search began from, as far as the project still has what it names."""
+    if not satellite.start:
+        return None
+    known = (
+        at
+        for at in satellite.start.placements
+        if at.name in satellite.component_named and at.module in satellite.module_named
+    )
+    decks = tuple(deck for deck in satellite.start.decks if deck[0] in satellite.module_named)
+    start = Layout(tuple(known), decks=decks)
+    return start, verify(satellite, start)
+
+
 def _labelled(layouts: Sequence[Verified]) -> dict[str, Verified]:
     """The chosen layout, then the others under their numbers in the front, which start at 1."""
     chosen, *front = layouts
     others = {
         f"Layout {number}": pair
         for number, pair in enumerate(front, start=1)
-        if set(pair[0].placements) != set(chosen[0].placements)
+        if (set(pair[0].placements), pair[0].decks) != (set(chosen[0].placements), chosen[0].decks)
     }
     return {"Chosen layout" if chosen[1].valid else "Given layout": chosen, **others}
 
 
 def _named(label: str, verification: Verification) -> dict[str, str]:
-    stem = label.lower().replace(" ", "-") if label.startswith("Layout") else "layout"
+    stem = label.lower().replace(" ", "-") if label.startswith(("Layout", START)) else "layout"
     return {"label": label, "file_name": f"{'' if verification.valid else 'invalid-'}{stem}.json"}
 
 
@@ -115,6 +153,7 @@ def _is_stale(layout: Layout, verification: Verification) -> bool:
     recorded, measured = layout.objectives, verification.objectives
     # A mesh and a closed form differ by up to 0.05 %, which for POI is a share of the MOI.
     slack = {"poi_kg_m2": 5e-4 * measured.moi_kg_m2, "com_offset_mm": 0.1}
+    slack |= dict.fromkeys(dict(measured.others), 0.05)
     return recorded is not None and not all(
         math.isclose(recorded[key], measured[key], rel_tol=5e-4, abs_tol=slack.get(key, 1e-6))
         for key in recorded.as_dict().keys() & measured.as_dict().keys()
@@ -163,23 +202,37 @@ def _without_folders(messages: Iterable[str], files: Sequence[Path]) -> list[str
 
 
 def _entry(
-    satellite: Satellite, layout: Layout, verification: Verification, chosen: Verification
+    satellite: Satellite,
+    layout: Layout,
+    verification: Verification,
+    chosen: Verification,
+    start: Verified | None,
 ) -> dict[str, Any]:
     mass, values = verification.mass_properties, verification.objectives.as_dict()
     figures = {key: wording.objective(key, values[key], verification) for key in values}
     changes = {}
     if verification is not chosen and verification.valid and chosen.valid:
-        for key in values:
+        for key in (key for key in values if key in chosen.objectives.as_dict()):
             change = values[key] - chosen.objectives[key]
             size = wording.objective(key, abs(change), verification)
             side = "above" if change > 0 else "below"
             changes[key] = f"{size} {side} the chosen" if float(size) else "as the chosen"
     brief = replace(layout, search=layout.search and replace(layout.search, history=()))
-    chapters = tables.chapters(satellite, layout, verification)
+    since = start and compare(start[0], layout, (start[1], verification))
+    chapters = tables.chapters(satellite, layout, verification, since)
+    findings = [
+        {"label": label, "names": each.names, "message": wording.finding_text(each)}
+        for label, each in wording.labelled_findings(verification)
+    ]
     return {
         "valid": verification.valid,
         "verdict": wording.verdict(verification),
-        "findings": [asdict(finding) for finding in verification.findings],
+        "findings": findings[: len(verification.findings)],
+        "waived": findings[len(verification.findings) :],
+        "unheld": wording.unheld(verification) if verification.unheld else "",
+        "colorings": {
+            name: vars(each) for name, each in colorings(satellite, verification).items()
+        },
         "values": values,
         "figures": {**figures, "mass_kg": fixed(mass.mass_kg, 3)},
         "changes": changes,

@@ -1,47 +1,41 @@
-"""The report's tables, as text. The page lays them out and does no arithmetic on them."""
+"""The report's tables of rules, mass properties, modules and the search."""
 
 from __future__ import annotations
 
 import hashlib
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from itertools import groupby
 from pathlib import Path
-from typing import Literal
 
-from cadsat.exporters.assembly_table import steps
-from cadsat.figures import fixed, listed, trimmed
+from cadsat.figures import DECIMALS, counted, fixed, listed, trimmed
 from cadsat.model.layout import Layout, SearchRecord
 from cadsat.model.satellite import Satellite
 from cadsat.model.space import AXES, Matrix3
-from cadsat.model.verification import Margin, Verification
-from cadsat.view import wording
-
-Style = Literal["text", "index", "number", "share", "status", "code"]
-Column = tuple[str, Style]
-Cell = str | tuple[str, str]  # the text, or the text and a note under it
-
-
-@dataclass(frozen=True)
-class Table:
-    """Without rows, the caption stands alone as a remark."""
-
-    caption: str
-    columns: Sequence[Column] = ()
-    rows: Sequence[Sequence[Cell]] = ()
-    failed: Sequence[int] = ()  # rows to show in red
+from cadsat.model.verification import Listing, Margin, Verification
+from cadsat.mounts.boards.as_built import is_as_built
+from cadsat.verifier.comparison import Comparison
+from cadsat.view import wording, workshop
+from cadsat.view.table import Cell, Column, Table, facts, numbers
 
 
 def chapters(
-    satellite: Satellite, layout: Layout, verification: Verification
+    satellite: Satellite, layout: Layout, verification: Verification, since: Comparison | None
 ) -> dict[str, list[Table]]:
     """The tables that change with the layout, by the chapter of the page that holds them."""
+    # The assembly tables say all that a stack's own listing does.
+    listings = (
+        listing
+        for listing in verification.listings
+        if not (verification.valid and listing.title.startswith("Stack "))
+    )
     return {
+        "changes": _changes(since, verification) if since else [],
         "rules": [_margins("", verification.margins)],
-        "mass": _mass(satellite, verification),
+        "mass": _mass(satellite, layout, verification),
         "uncertainty": _uncertainty(verification),
+        "listings": [_listing(listing) for listing in listings],
         "modules": [_loads(satellite, verification)],
-        "assembly": _assembly(satellite, layout, verification),
+        "assembly": workshop.assembly(satellite, layout, verification),
+        "hardware": workshop.hardware(verification),
         "bound": [_bound(layout, verification)],
     }
 
@@ -60,18 +54,44 @@ def _sha256(file: Path) -> str:
         return "no longer readable"
 
 
-def _numbers(*titles: str) -> list[Column]:
-    return [(title, "number") for title in titles]
+def _listing(listing: Listing) -> Table:
+    columns: list[Column] = [
+        (title, "number" if is_figures else "text")
+        for title, is_figures in zip(listing.header, wording.figure_columns(listing), strict=True)
+    ]
+    return Table(listing.title, columns, listing.rows, note=listing.note)
 
 
-def _facts(caption: str, rows: Sequence[Sequence[Cell]]) -> Table:
-    return Table(caption, [("", "text"), ("", "number")], rows)
+def _changes(since: Comparison, verification: Verification) -> list[Table]:
+    figures = []
+    for change in since.changes:
+        decimals = wording.decimals(change.unit, verification)
+        values = (fixed(value, decimals) for value in (change.before, change.after))
+        label = f"{change.label} ({change.unit})" if change.unit else change.label
+        figures.append([label, *values, f"{change.difference:+z.{decimals}f}"])
+    moves: list[Sequence[Cell]] = [
+        [
+            move.after.name,
+            " → ".join(dict.fromkeys((move.before.module, move.after.module))),
+            *(listed(move.shift_mm), trimmed(move.turn_deg, 1)),
+        ]
+        for move in since.moved
+    ]
+    moves += [[name, "not in the start", "", ""] for name in since.added]
+    columns: list[Column] = [("Component", "text"), ("Module", "text")]
+    columns += numbers("Shift x, y, z (mm)", "Turn (°)")
+    caption = f"{counted(len(since.moved), 'component')} moved, {len(since.unmoved)} did not"
+    return [
+        Table(caption, columns, moves),
+        Table("Figures", [("", "text"), *numbers("Before", "After", "Change")], figures),
+    ]
 
 
 def _margins(caption: str, margins: Sequence[Margin]) -> Table:
     def row(line: Margin) -> list[Cell]:
-        unit = {"deg": "°", "mm": " mm", "kg": " kg", "%": " %"}.get(line.unit, "")
-        value, limit, margin = wording.margin_figures(line, 2 if line.unit == "%" else 3, trimmed)
+        unit = "°" if line.unit == "deg" else f" {line.unit}" if line.unit in DECIMALS else ""
+        decimals = {"%": 2, "kg m²": 6, "nT": 1, "°C": 1}.get(line.unit, 3)
+        value, limit, margin = wording.margin_figures(line, decimals, trimmed)
         return [
             wording.rule_name(line.rule),
             (line.subject, line.note) if line.note else line.subject,
@@ -82,7 +102,7 @@ def _margins(caption: str, margins: Sequence[Margin]) -> Table:
         ]
 
     columns: list[Column] = [("Rule", "text"), ("Measured at", "text")]
-    columns += [*_numbers("Value", "Limit", "Margin"), ("Verdict", "status")]
+    columns += [*numbers("Value", "Limit", "Margin"), ("Verdict", "status")]
     first_seen = list(dict.fromkeys(line.rule for line in margins))
     lines = sorted(margins, key=lambda line: (line.passed, first_seen.index(line.rule)))
     failed = [index for index, line in enumerate(lines) if not line.passed]
@@ -94,43 +114,65 @@ def _tensor(caption: str, tensor: Matrix3, decimals: int) -> Table:
         [axis, *(fixed(entry, decimals) for entry in row)]
         for axis, row in zip(AXES, tensor, strict=True)
     ]
-    return Table(caption, [("", "index"), *_numbers(*AXES)], rows)
+    return Table(caption, [("", "index"), *numbers(*AXES)], rows)
 
 
-def _mass(satellite: Satellite, verification: Verification) -> list[Table]:
+def _mass(satellite: Satellite, layout: Layout, verification: Verification) -> list[Table]:
     mass, decimals = verification.mass_properties, wording.inertia_decimals(verification) + 1
     center_mm, target_mm = mass.center_of_mass_mm, satellite.center_of_mass_target_mm
     offset_mm = [center - target for center, target in zip(center_mm, target_mm, strict=True)]
     points = {"Centre of mass": center_mm, "Target": target_mm, "Offset": offset_mm}
-    placed = {name for load in verification.loads for name in load.components}
-    groups = {
-        "Components": [each.mass_kg for each in satellite.components if each.name in placed],
-        "Modules": [each.mass_kg for each in satellite.modules],
-        "Fixed items": [each.mass_kg for each in satellite.fixed],
-        "Spread mass": [each.mass_kg for each in satellite.spread],
-    }
-    budget = {name: sum(masses_kg) for name, masses_kg in groups.items() if masses_kg}
     principal = zip("₁₂₃", mass.principal_moments_kg_m2, mass.principal_axes, strict=True)
     return [
-        _facts(
-            "Mass (kg)",
-            [(name, fixed(kg, 3)) for name, kg in (*budget.items(), ("Total", mass.mass_kg))],
-        ),
+        *_budgets(satellite, layout, verification),
         Table(
             "Centre of mass (mm)",
-            [("", "text"), *_numbers(*AXES)],
+            [("", "text"), *numbers(*AXES)],
             [[name, *(fixed(value, 2) for value in point)] for name, point in points.items()],
         ),
         _tensor("Inertia tensor (kg m²)", mass.inertia_tensor_kg_m2, decimals),
         Table(
             "Principal moments and axes",
-            [("", "index"), *_numbers("kg m²", *AXES)],
+            [("", "index"), *numbers("kg m²", *AXES)],
             [
                 [f"I{index}", fixed(moment, decimals), *(fixed(value, 4) for value in axis)]
                 for index, moment, axis in principal
             ],
         ),
     ]
+
+
+def _budgets(satellite: Satellite, layout: Layout, verification: Verification) -> list[Table]:
+    """The mass by kind of item and, if the table names subsystems, by those."""
+    placed = [satellite.component_named[at.name] for at in layout.placements]
+    standing = (
+        item
+        for item in satellite.fixed
+        if not item.hardware_of or is_as_built(satellite.module_named[item.hardware_of], layout)
+    )
+    groups = {
+        "Components": [each.mass_kg for each in placed],
+        "Modules": [each.mass_kg for each in satellite.modules],
+        "Fixed items": [each.mass_kg for each in standing],
+        "Spread mass": [each.mass_kg for each in satellite.spread],
+        "Added hardware": [each.mass_kg for each in verification.hardware],
+        "Cables": [each["mass_kg"] for each in verification.figures.get("cables", ())],
+    }
+    total_kg = verification.mass_properties.mass_kg
+    by_kind = {name: sum(masses_kg) for name, masses_kg in groups.items() if any(masses_kg)}
+    rows = [(name, fixed(kg, 3)) for name, kg in (*by_kind.items(), ("Total", total_kg))]
+    by_subsystem: dict[str, float] = {}
+    for name, mass_kg in [
+        (e.subsystem, e.mass_kg) for kind in (placed, satellite.spread) for e in kind
+    ]:
+        if name:
+            by_subsystem[name] = by_subsystem.get(name, 0) + mass_kg
+    if not by_subsystem or not total_kg:
+        return [facts("Mass (kg)", rows)]
+    subtotals = [*by_subsystem.items(), ("All else", total_kg - sum(by_subsystem.values()))]
+    shares = [(name, fixed(kg, 3), f"{fixed(100 * kg / total_kg, 1)} %") for name, kg in subtotals]
+    columns: list[Column] = [("", "text"), ("kg", "number"), ("Share", "share")]
+    return [facts("Mass (kg)", rows), Table("Mass by subsystem", columns, shares)]
 
 
 def _uncertainty(verification: Verification) -> list[Table]:
@@ -145,10 +187,10 @@ def _uncertainty(verification: Verification) -> list[Table]:
     outcome = {
         True: "The centre-of-mass rule holds at three sigma",
         False: "The centre-of-mass rule does not hold at three sigma",
-        None: "There is no centre-of-mass rule to hold at three sigma.",
+        None: "There is no centre-of-mass rule to hold at three sigma here.",
     }[sigmas.holds_at_three_sigma]
     return [
-        _facts("One sigma", rows),
+        facts("One sigma", rows),
         _tensor("One sigma of the inertia tensor (kg m²)", sigmas.inertia_sigma_kg_m2, decimals),
         _margins(outcome, sigmas.margins),
     ]
@@ -161,36 +203,9 @@ def _loads(satellite: Satellite, verification: Verification) -> Table:
     ]
     full = {m.subject for m in verification.margins if m.rule == "occupancy" and not m.passed}
     columns: list[Column] = [("Module", "text"), ("Mount", "text")]
-    columns += [*_numbers("Parts", "Load (kg)", "Per U (kg)"), ("Occupancy", "share")]
+    columns += [*numbers("Parts", "Load (kg)", "Per U (kg)"), ("Occupancy", "share")]
     failed = [index for index, load in enumerate(verification.loads) if load.name in full]
     return Table("", columns, rows, failed)
-
-
-def _assembly(satellite: Satellite, layout: Layout, verification: Verification) -> list[Table]:
-    if not verification.valid:
-        return [Table("There is no assembly table for a layout that breaks a rule.")]
-    tables = []
-    columns: list[Column] = [("#", "index"), ("Component", "text")]
-    columns += _numbers("Own z", "Own x", "Spacer (mm)", "Bottom (mm)", "Height (mm)")
-    for name, stack in groupby(steps(satellite, layout), key=lambda step: step.module):
-        rows = [
-            [str(step.order), step.name, step.own_z, step.own_x]
-            + [fixed(length, 2) for length in (step.spacer_mm, step.bottom_mm, step.height_mm)]
-            for step in stack
-        ]
-        tables.append(
-            Table(f"{name}: {wording.mount(satellite.module_named[name])}", columns, rows)
-        )
-    columns = [("Component", "text"), *_numbers("x (mm)", "y (mm)", "z (mm)", "Rotation (°)")]
-    for module in satellite.modules:
-        rows = [
-            [at.name, *(fixed(value, 2) for value in at.position_mm), listed(at.rotation_deg)]
-            for at in layout.placements
-            if at.module == module.name and module.mount != "stack"
-        ]
-        if rows:
-            tables.append(Table(f"{module.name}: {wording.mount(module)}", columns, rows))
-    return tables
 
 
 def _amount(key: str, value: float) -> str:
@@ -210,7 +225,7 @@ def settings(search: SearchRecord | None) -> Table:
         (wording.label_and_unit(key)[0], f"≤ {_amount(key, most)}") for key, most in search.limits
     ]
     rows += [("Seed", str(search.seed)), ("Searched by", f"cadsat {search.version}")]
-    return _facts("Settings", rows)
+    return facts("Settings", rows)
 
 
 def _bound(layout: Layout, verification: Verification) -> Table:
@@ -223,4 +238,4 @@ def _bound(layout: Layout, verification: Verification) -> Table:
         ("Lower bound", _amount(bound.objective, bound.lower)),
         ("Gap", "none: proved least" if bound.proven else f"{fixed(100 * gap, 2)} %"),
     ]
-    return _facts(f"{wording.label_and_unit(bound.objective)[0]} against its bound", rows)
+    return facts(f"{wording.label_and_unit(bound.objective)[0]} against its bound", rows)

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable
 
-from cadsat.figures import counted, fixed
+from cadsat.figures import DECIMALS, counted, fixed
 from cadsat.model.parts import Module
 from cadsat.model.satellite import Satellite
-from cadsat.model.verification import Margin, ModuleLoad, Verification
+from cadsat.model.verification import Finding, Listing, Margin, ModuleLoad, Verification
 from cadsat.terms import objectives
 
 
@@ -18,9 +19,15 @@ def inertia_decimals(verification: Verification) -> int:
     return max(2, 5 - math.floor(math.log10(moi_kg_m2))) if moi_kg_m2 > 0 else 6
 
 
+def decimals(unit: str, verification: Verification) -> int:
+    """For the picture and the report. What has no unit is a count."""
+    return {"kg m²": inertia_decimals(verification), "kg": 4, "mm": 2}.get(
+        unit, DECIMALS.get(unit, 0)
+    )
+
+
 def objective(key: str, value: float, verification: Verification) -> str:
-    decimals = {"kg m²": inertia_decimals(verification), "kg": 4, "mm": 2, "": 0}
-    return fixed(value, decimals.get(objectives()[key].unit, 1))
+    return fixed(value, decimals(objectives()[key].unit, verification))
 
 
 def objective_keys(verification: Verification) -> tuple[str, ...]:
@@ -52,20 +59,60 @@ def load_figures(load: ModuleLoad) -> tuple[str, ...]:
 
 
 def verdict(verification: Verification) -> str:
-    if verification.valid:
-        return "Valid: every rule holds"
-    return f"INVALID: {counted(len(verification.findings), 'finding')}"
+    """Whoever shows this also shows the waived findings, with their reasons."""
+    waived = len(verification.waived)
+    if not verification.valid:
+        more = f", {waived} more waived" if waived else ""
+        return f"INVALID: {counted(len(verification.findings), 'finding')}{more}"
+    if waived:
+        return f"Valid, with {counted(waived, 'waived interference')}"
+    return "Valid: every rule holds"
+
+
+def labelled_findings(verification: Verification) -> list[tuple[str, Finding]]:
+    """Breaches, then those that are waived, each with the label of its mark in a picture."""
+    groups = (("", verification.findings), ("W", verification.waived))
+    return [(f"{mark}{n}", each) for mark, group in groups for n, each in enumerate(group, 1)]
+
+
+def finding_text(finding: Finding) -> str:
+    return finding.message + ("" if finding.waiver is None else f" Waived: {finding.waiver}")
+
+
+def unheld(verification: Verification, most_names: int = 6) -> str:
+    names, count = verification.unheld, sum(len(load.components) for load in verification.loads)
+    sentence = f"Nothing holds {len(names)} of the {counted(count, 'component')}"
+    if not most_names or (len(names) == count > 1):
+        return f"{sentence}."
+    more = f" and {len(names) - most_names} more" if names[most_names:] else ""
+    return f"{sentence}: {', '.join(names[:most_names])}{more}."
+
+
+def hardware(verification: Verification) -> str:
+    pieces = verification.hardware
+    mass = f"{fixed(sum(piece.mass_kg for piece in pieces), 3)} kg"
+    return f"Added hardware: {counted(len(pieces), 'piece')}, {mass}. It is not sized for strength."
+
+
+def figure_columns(listing: Listing) -> list[bool]:
+    """For each column, whether it holds numbers, which are set to the right."""
+    columns = ([row[index] for row in listing.rows] for index in range(len(listing.header)))
+    return [
+        index > 0 and all(re.fullmatch(r"[-+−\d.,e %]*|none", cell) for cell in cells)
+        for index, cells in enumerate(columns)
+    ]
 
 
 def contents(satellite: Satellite) -> str:
     components, modules = len(satellite.components), len(satellite.modules)
-    return f"{counted(components, 'component')} in {counted(modules, 'module')}"
+    state = f", {satellite.state}" if satellite.state else ""
+    return f"{counted(components, 'component')} in {counted(modules, 'module')}{state}"
 
 
 def mount(module: Module) -> str:
     if module.mount == "wall":
         return f"on wall {', '.join(module.faces)}"
-    return f"stack along {module.axis}" if module.mount == "stack" else "free"
+    return "free" if module.mount == "free" else f"{module.mount} along {module.axis}"
 
 
 def rule_name(rule: str) -> str:

@@ -5,7 +5,7 @@ from tests.boards.shapes import block, board, peg, saved
 
 @pytest.fixture(autouse=True)
 def _own_cache(tmp_path_factory, monkeypatch):
-    monkeypatch.setattr("cadsat.cad.cache.cache_folder", tmp_path_factory.getbasetemp)
+    monkeypatch.setenv("CADSAT_CACHE", str(tmp_path_factory.getbasetemp() / "cache"))
 
 
 @pytest.fixture(scope="session")

@@ -30,4 +30,5 @@ def test_a_stack_from_the_low_end_of_its_axis(tmp_path):
         ["2", "Log", "to +z", "Base", "3", "13", "20", "33"],
         ["3", "Eye", "to +y", "", "18", "18", "20", "38"],  # beside the others
         ["4", "'-Top", "to -x", "Log", "110", "143", "10", "153"],
+        ["1", "Loose", "to +z", "", "", "", "", ""],
     ]

@@ -129,9 +129,12 @@ def test_apm_by_ccsds_ndm(written):
     center_m = np.array(re.search("Centre of mass: (.*) m", comments)[1].split(), float)
     written.agrees(mass_kg, center_m, symmetric(*moments, *products))
     assert "IXY is +integral" in comments
+    assert "Orekit" in comments
+    root = '<apm xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" id="CCSDS_APM_VERS"'
+    assert root in written.text("satellite.apm.xml")
     assert "no epoch and no attitude" in " ".join(segment.data.comment)
     assert segment.data.quaternion_state == []
-    assert segment.metadata.object_name == NAME
+    assert segment.metadata.object_name == NAME.upper()
 
 
 def test_apm_as_keywords_and_values(written):
@@ -140,7 +143,7 @@ def test_apm_as_keywords_and_values(written):
 
     text = written.text("satellite.apm")
     metadata = NdmIo().from_string(text).body.segment.metadata
-    assert metadata.object_name == f"Recepteur ?? --> (1) {HOSTILE}"
+    assert metadata.object_name == f"Recepteur ?? --> (1) {HOSTILE}".upper()
     block = re.search("^INERTIA_START$(.*)^INERTIA_STOP$", text, re.M | re.S)[1]
     entries = dict(re.findall(r"^I(..) = (\S+) \[kg\*m\*\*2\]$", block, re.M))
     assert list(entries) == ["XX", "YY", "ZZ", "XY", "XZ", "YZ"]

@@ -18,6 +18,7 @@ from cadsat.files.layout import read_layout, write_front, write_layout
 from cadsat.model.layout import Bound, SearchRecord, Trace
 from cadsat.verifier import verify
 from cadsat.view.report import write_report
+from tests.exporters.mounted import mounted, with_a_waiver
 
 PHONE = {"viewport": {"width": 360, "height": 740}, "is_mobile": True, "has_touch": True}
 FRONT = ("reference-least-moi", "reference-layout", "reference-balanced", "published-layout")
@@ -225,3 +226,42 @@ def test_names_stay_text_and_uncertainty_is_judged(visit, bay, moved, tmp_path):
     # 0.3 kg of 2 kg, 46.25 mm from the centre of mass, which is itself 3.75 mm off.
     expect(page.locator("#uncertainty")).to_contain_text("does not hold at three sigma")
     expect(page.locator("#uncertainty tr.failed")).to_contain_text("24.56")
+
+
+def test_hardware_cables_colours_and_the_start(visit, moved, tmp_path):
+    satellite, layout = mounted()
+    satellite = replace(satellite, start=moved(layout, "Gyro", (-60, 0, 12)))
+    write_report(satellite, [(layout, verify(satellite, layout))], tmp_path / "r.html")
+    page = visit(tmp_path / "r.html")
+    assert ["Gyro", "stack", "0, 0, -40", "0"] in cells(page, "#changes")
+    assert ["Tank", "bay deck 1", "-z", "-z", "+x", "60.00", "50.00", "-10.00"] in cells(
+        page, "#assembly"
+    )
+    expect(page.locator("#hardware")).to_contain_text("not sized for strength")
+    expect(page.locator("#listings")).to_contain_text("no orbit, no radiation")
+    expect(page.locator("#stage .cable")).to_have_count(1)
+    offered = page.locator("#axis-x option").all_inner_texts()
+    assert {"MOI", "Cable length", "Stack length", "Moves"} <= set(offered)
+
+    expect(page.locator("#legend")).to_contain_text("Attitude")
+    for change in (
+        lambda: page.locator("#coloring").select_option("temperature"),
+        lambda: page.locator("#layout").select_option(label="Start"),
+        lambda: page.get_by_role("checkbox", name="Hardware").uncheck(),
+    ):
+        before = view(page)
+        change()
+        assert (view(page) != before).any()
+    expect(page.locator("#legend")).to_contain_text("20.0 °C")
+    expect(page.locator("#changes")).to_be_hidden()
+
+
+def test_a_waiver_and_what_is_unheld_stand_beside_the_verdict(visit, tmp_path):
+    satellite, layout = with_a_waiver()
+    write_report(satellite, [(layout, verify(satellite, layout))], tmp_path / "r.html")
+    page = visit(tmp_path / "r.html", webgl=False)
+    expect(page.locator("#verdict")).to_have_text("Valid, with 1 waived interference")
+    expect(page.locator("#remarks")).to_contain_text("Waived: The lead is bent")
+    expect(page.locator("#remarks")).to_contain_text("Nothing holds 2 of the 2 components")
+    expect(page.locator("#drawings .spot")).to_have_text(["W1"] * 3)
+    expect(page.locator("#hardware")).to_be_hidden()

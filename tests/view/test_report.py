@@ -10,6 +10,7 @@ from cadsat.files.layout import write_front
 from cadsat.model.layout import Bound, Layout, Objectives
 from cadsat.verifier import verify
 from cadsat.view.report import write_report
+from tests.exporters.mounted import mounted
 
 
 @pytest.fixture
@@ -91,3 +92,26 @@ def test_bad_input_is_named_and_nothing_is_written(geometry, bay, tmp_path):
     assert misnamed.exit_code == 2
     assert "must end in .html" in misnamed.stderr
     assert [file.name for file in tmp_path.iterdir()] == ["front.json"]
+
+
+def test_spacers_of_any_length_add_no_mesh(moved, data_of):
+    satellite, layout = mounted()
+    layouts = [moved(layout, "Gyro", (-60, 0, -28 + 1.7 * n)) for n in range(4)]
+    verified = [(each, verify(satellite, each)) for each in layouts]
+    shapes = [len(data_of(satellite, some)["shapes"]) for some in (verified[:1], verified)]
+    assert shapes[0] == shapes[1]
+
+
+def test_the_masses_add_up_in_a_state_by_kind_and_by_subsystem(data_of):
+    satellite, layout = mounted()
+    satellite = replace(satellite, state="deployed")
+    [shown] = data_of(satellite, [(layout, verify(satellite, layout))])["layouts"]
+    by_kind, by_subsystem = (
+        {name: float(kg) for name, kg, *_ in table["rows"]} for table in shown["tables"]["mass"][:2]
+    )
+    total_kg = by_kind.pop("Total")
+    assert by_kind["Components"] == 0.95  # with 0.1 kg in the tank
+    assert sum(by_kind.values()) == pytest.approx(total_kg, abs=0.002)
+    assert by_subsystem == pytest.approx(
+        {"Data": 0.3, "Attitude": 0.15, "All else": total_kg - 0.45}
+    )

@@ -10,7 +10,8 @@ import numpy as np
 from cadsat.cad.hole_pattern import MISS_MM, PC104_MM, Points, key_for, mounting_pattern, poses
 from cadsat.model.parts import Component, Module, PartModel
 from cadsat.model.satellite import Satellite
-from cadsat.mounts.boards.pattern import rotation
+from cadsat.model.space import rotation_matrix
+from cadsat.mounts.boards.pattern import rotation_deg
 
 _LEAST_SPAN = 0.5  # of a part's width: holes that are nearer together hold something else
 
@@ -65,7 +66,7 @@ def _pattern_of(module: Module, model: PartModel) -> Points | None:
         return PC104_MM if pattern else None
     flat_mm = (pattern.points_mm @ pattern.pose.rotation.T)[:, :2]
     width_mm = (np.abs(pattern.pose.rotation) @ model.size_mm)[:2]
-    room_mm = (module.cavity.size_mm @ np.abs(rotation(module)))[:2]
+    room_mm = (module.cavity.size_mm @ np.abs(rotation_matrix(rotation_deg(module))))[:2]
     span_mm = np.ptp(flat_mm, axis=0)
     if (span_mm < _LEAST_SPAN * np.maximum(width_mm, room_mm)).any() or (span_mm > room_mm).any():
         return None

@@ -14,9 +14,9 @@ from cadsat.cad.parts import own_survey
 from cadsat.figures import listed, trimmed
 from cadsat.model.errors import InputError
 from cadsat.model.parts import Component, Module, PartModel
-from cadsat.model.space import Array
+from cadsat.model.space import Array, rotation_matrix
 from cadsat.model.tolerances import LENGTH_MM, MODEL_MM
-from cadsat.mounts.boards.pattern import bore_mm, pattern_mm, ring_mm, rotation
+from cadsat.mounts.boards.pattern import bore_mm, pattern_mm, ring_mm, rotation_deg
 
 PLATE_MM = 1.6
 PLAY_MM = 0.1  # of an M3 rod in a 3.2 mm hole
@@ -38,11 +38,11 @@ class Board:
 
     def center_mm(self, module: Module) -> Array:
         """Of its envelope when it is on the rods, level with the module's centre."""
-        return module.center_mm - rotation(module)[:, :2] @ self.axis_mm
+        return module.center_mm - rotation_matrix(rotation_deg(module))[:, :2] @ self.axis_mm
 
     def off_rods_mm(self, module: Module, center_mm: ArrayLike) -> float:
         """How far its worst hole is from its rod, with the stack's rotation."""
-        across = rotation(module)[:, :2]
+        across = rotation_matrix(rotation_deg(module))[:, :2]
         holes_mm = np.subtract(center_mm, module.center_mm) @ across + self.holes_mm
         return float(np.linalg.norm(holes_mm - pattern_mm(module), axis=1).max())
 

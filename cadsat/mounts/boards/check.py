@@ -6,13 +6,13 @@ import itertools
 
 from cadsat.figures import fixed, listed, trimmed
 from cadsat.model.parts import Module
-from cadsat.model.space import FACES, Face
+from cadsat.model.space import FACES, Face, rotation_matrix
 from cadsat.model.tolerances import LENGTH_MM
 from cadsat.model.verification import Listing
 from cadsat.mounts.boards import carriers
 from cadsat.mounts.boards.as_built import is_as_built
 from cadsat.mounts.boards.board import MisfitError, board_of
-from cadsat.mounts.boards.pattern import ends_mm, rotation, rotation_deg
+from cadsat.mounts.boards.pattern import ends_mm, rotation_deg
 from cadsat.mounts.boards.stack import TYPED_MM, Level, cut_to_length, levels, needs_slot
 from cadsat.verifier.convex import turn_deg
 from cadsat.verifier.review import Review, measure
@@ -43,7 +43,7 @@ def own_z(scene: Scene, part: Part) -> tuple[tuple[Face, ...], str] | None:
 
 def _check_board(part: Part, review: Review) -> None:
     name, module = part.name, part.module
-    off_deg = turn_deg(part.rotation, rotation(module)[None])
+    off_deg = turn_deg(part.rotation, rotation_matrix(rotation_deg(module))[None])
     review.add(
         measure("orientation", name, off_deg, "<=", 0, "deg"),
         (name,),

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cadsat.cad.hole_pattern import PC104_MM, Points
 from cadsat.model.hardware import Prism
@@ -20,7 +19,6 @@ from cadsat.model.space import (
     vec3,
 )
 
-_ROTATIONS = {face[1]: rotation_matrix(LOOKING_DEG[face]) for face in FACES[::2]}
 _M3_HOLE_MM = 3.2
 _M3_SPACER_MM = 5.0
 
@@ -35,14 +33,9 @@ def rotation_deg(module: Module) -> Vec3:
     return vec3(LOOKING_DEG[FACES[2 * axis_index(module.axis)]])
 
 
-def rotation(module: Module) -> Array:
-    """`rotation_deg` as a matrix."""
-    return _ROTATIONS[module.axis]
-
-
 def rods_mm(module: Module) -> Array:
     """A point of each rod, level with the module's centre."""
-    across = rotation(module)[:, :2]
+    across = rotation_matrix(rotation_deg(module))[:, :2]
     points: Array = np.array(pattern_mm(module)) @ across.T + module.center_mm
     return points
 
@@ -65,11 +58,10 @@ def bore_mm(module: Module) -> float:
 
 
 def column(
-    module: Module, point_mm: Iterable[float], diameter_mm: float, low_mm: float, high_mm: float
+    module: Module, point_mm: ArrayLike, diameter_mm: float, low_mm: float, high_mm: float
 ) -> Prism:
     """A cylinder through the point, between two heights along the module's axis."""
     along = axis_index(module.axis)
-    center_mm, size_mm = [*map(float, point_mm)], [float(diameter_mm)] * 3
-    center_mm[along], size_mm[along] = float(low_mm + high_mm) / 2, float(high_mm - low_mm)
-    (x, y, z), (width, depth, height) = center_mm, size_mm
-    return Prism(Box((x, y, z), (width, depth, height)), module.axis)
+    center_mm, size_mm = np.array(point_mm, dtype=float), np.full(3, float(diameter_mm))
+    center_mm[along], size_mm[along] = (low_mm + high_mm) / 2, high_mm - low_mm
+    return Prism(Box(vec3(center_mm), vec3(size_mm)), module.axis)

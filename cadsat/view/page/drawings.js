@@ -24,7 +24,7 @@ function drawings(report, shapes, state, pick) {
       height / 2 - 10 - (point.getComponent(up) - middle[up]) * scale,
     ];
     // Far to near, with all that is see-through or picked on top.
-    const tier = ({ item, index }) => (index === state.part ? 2 : item.kind === "component" ? 1 : 0);
+    const tier = ({ item, index }) => (index === state.part ? 2 : ["component", "hardware"].includes(item.kind) ? 1 : 0);
     const nearness = ({ matrix }) => toward * matrix.elements[12 + sight];
     const outlines = all
       .filter((placed) => placed?.visible)
@@ -35,6 +35,7 @@ function drawings(report, shapes, state, pick) {
       "svg",
       { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": `The satellite. ${title}` },
       outlines,
+      layoutMarks(report, state, project),
       massMarks(report, state, project),
       axisMarks([14, height - 12], directions, 22),
     );
@@ -44,14 +45,14 @@ function drawings(report, shapes, state, pick) {
   });
 }
 
-/** A fixed item may be an open frame, so it needs its true outline. The rest get their hulls. */
+/** A frame or a bracket needs its true outline. The rest get their hulls. */
 function outline({ item, index, surfaces, matrix, look }, project, pick) {
   const pointsOf = ({ attributes: { position } }) =>
     Array.from({ length: position.count }, (_, n) =>
       project(vector([]).fromBufferAttribute(position, n).applyMatrix4(matrix)),
     );
   const title = svg("title", {}, item.name);
-  if (item.kind !== "fixed") {
+  if (!["fixed", "hardware"].includes(item.kind)) {
     const d = through(convexHull(surfaces.flatMap(({ geometry }) => pointsOf(geometry)))) + "Z";
     const action = item.kind === "component" ? { onclick: () => pick(index) } : {};
     const fill = { fill: look.color ?? item.color, "fill-opacity": Math.min(look.opacity, 0.88) };
@@ -67,7 +68,7 @@ function outline({ item, index, surfaces, matrix, look }, project, pick) {
   const joined = (paths) => [...new Set(paths.map(through))].join("");
   return svg(
     "g",
-    {},
+    { "pointer-events": item.kind === "hardware" ? "none" : "auto" },
     title,
     svg("path", { d: joined(facing), fill: look.edge_color, opacity: 0.3 * look.opacity }),
     svg("path", { d: joined(creases), stroke: look.edge_color, "stroke-width": 0.3 }),

@@ -2,9 +2,9 @@
 "use strict";
 
 const report = JSON.parse(byId("data").textContent);
-const shapes = report.shapes.map(unpackShape);
+const shapes = shapesOf(report);
 const [chosen] = report.layouts;
-const state = { layout: chosen, part: null, explode: 0, layers: {} };
+const state = { layout: chosen, part: null, explode: 0, layers: {}, coloring: Object.keys(chosen.colorings)[0] };
 const viewer = createViewer(byId("stage"), report, shapes, pickPart);
 let front = null;
 
@@ -22,8 +22,10 @@ function chooseLayout(index) {
   byId("download").textContent = layout.valid ? "Download layout" : "Download anyway";
   byId("findings").hidden = layout.valid;
   byId("findings").lastElementChild.replaceChildren(...layout.findings.map(({ message }) => html("li", {}, message)));
+  const remarks = [...layout.waived.map(({ label, message }) => `${label}. ${message}`), layout.unheld];
+  byId("remarks").replaceChildren(...remarks.filter((text) => text).map((text) => html("p", { class: "notice" }, text)));
   byId("figures").replaceChildren(...[...report.objectives, report.mass].map(keyFigure));
-  byId("swatches").replaceChildren(...arrange(report, shapes, state).flatMap(swatch));
+  showColors();
   byId("layout").value = index;
   front?.mark(index);
   pickPart(state.part);
@@ -38,6 +40,14 @@ function keyFigure({ key, name, unit }) {
     html("dd", {}, html("b", {}, figures[key]), " ", html("small", {}, unit)),
     html("dd", { class: "change" }, changes[key]),
   );
+}
+
+function showColors() {
+  const { valid, colorings } = state.layout;
+  const legend = (valid && colorings[state.coloring]?.legend) || [];
+  const entry = ([text, color]) => html("li", {}, html("i", { style: `background: ${color}` }), text);
+  byId("legend").replaceChildren(...legend.map(entry));
+  byId("swatches").replaceChildren(...arrange(report, shapes, { ...state, part: null }).flatMap(swatch));
 }
 
 function swatch(placed) {
@@ -55,14 +65,14 @@ function pickPart(index) {
 }
 
 function partFacts({ name, kind, facts }) {
-  const { file, findings } = state.layout;
+  const { file, findings, waived } = state.layout;
   const at = kind === "component" && file.placements.find((placement) => placement.name === name);
   const listed = (values) => values.map((value) => +value.toFixed(2)).join(", ");
   const place = at
     ? [["Module", at.module], ["Position", `${listed(at.position_mm)} mm`], ["Rotation", `${listed(at.rotation_deg)}°`]]
     : [];
   const rows = [...place, ...facts].flatMap(([term, value]) => [html("dt", {}, term), html("dd", {}, value)]);
-  const faults = findings.filter(({ names }) => names.includes(name));
+  const faults = [...findings, ...waived].filter(({ names }) => names.includes(name));
   return [html("dl", {}, rows), ...faults.map(({ message }) => html("p", { class: "failed" }, message))];
 }
 
@@ -103,7 +113,7 @@ function setUpFront() {
   for (const [id, step] of [["previous", count - 1], ["next", 1]]) {
     byId(id).onclick = () => chooseLayout((report.layouts.indexOf(state.layout) + step) % count);
   }
-  for (const [id, key] of [["axis-x", "moi_kg_m2"], ["axis-y", "poi_kg_m2"]]) {
+  for (const [id, key] of [["axis-x", report.plot_axes[0]], ["axis-y", report.plot_axes[1]]]) {
     const options = report.objectives.map((each, index) => new Option(each.name, index, false, each.key === key));
     byId(id).append(...options);
     byId(id).onchange = showFront;
@@ -113,7 +123,7 @@ function setUpFront() {
 
 function setUpViews() {
   byId("part").append(new Option("None", ""));
-  const groups = { component: "Components", module: "Modules", fixed: "Fixed items", keep_out: "Keep-outs" };
+  const groups = { component: "Components", hardware: "Hardware", module: "Modules", fixed: "Fixed items", keep_out: "Keep-outs" };
   for (const [kind, label] of Object.entries(groups)) {
     const options = report.items.flatMap((item, index) => (item.kind === kind ? [new Option(item.name, index)] : []));
     if (options.length) byId("part").append(html("optgroup", { label }, options));
@@ -122,14 +132,23 @@ function setUpViews() {
   addEventListener("keydown", ({ key }) => key === "Escape" && pickPart(null));
 
   for (const box of byId("layers").querySelectorAll("input")) {
-    const optional = ["keep_out", "cone"].includes(box.name);
-    box.parentElement.hidden = optional && !report.items.some(({ kind }) => kind === box.name);
+    const optional = ["keep_out", "cone", "hardware"].includes(box.name);
+    const absent = optional && !report.items.some(({ kind }) => kind === box.name);
+    box.parentElement.hidden = box.name === "cables" ? !chosen.cables.length : absent;
     state.layers[box.name] = true;
     box.onchange = () => {
       state.layers[box.name] = box.checked;
       showViews();
     };
   }
+  const colorings = Object.keys(chosen.colorings);
+  byId("coloring").append(...colorings.map((name) => new Option(`by ${name}`, name)));
+  byId("coloring").parentElement.hidden = colorings.length === 1;
+  byId("coloring").onchange = ({ target }) => {
+    state.coloring = target.value;
+    showColors();
+    showViews();
+  };
   byId("explode").oninput = ({ target }) => {
     state.explode = target.valueAsNumber;
     showViews();

@@ -4,18 +4,18 @@
 const PLOT = { width: 380, right: 12, top: 8, bottom: 40 };
 const RAMP = [[16, 47, 112], [132, 200, 214]];
 
-const titled = ({ name, unit }) => `${name} (${unit})`;
+const titled = ({ name, unit }) => (unit ? `${name} (${unit})` : name);
 
 /** Round ticks over the values, and the function from a value to its place. */
 function linearScale(values, from, to) {
   const [least, most] = extent(values);
-  const pad = Math.max((most - least) * 0.06, most * 5e-4, 1e-7); // so that rounding looks flat
+  const pad = Math.max((most - least) * 0.06, Math.abs(most) * 5e-4, 1e-7); // so that rounding looks flat
   const [low, high] = [least - pad, most + pad];
   const power = 10 ** Math.floor(Math.log10((high - low) / 5));
   const step = [1, 2, 5, 10].map((n) => n * power).find((size) => (high - low) / size <= 5);
   const decimals = Math.max(0, -Math.floor(Math.log10(step) + 1e-9));
   const ticks = [];
-  for (let n = Math.max(0, Math.ceil(low / step)); n * step <= high; n++) {
+  for (let n = Math.ceil((least < 0 ? low : Math.max(0, low)) / step) + 0; n * step <= high; n++) {
     ticks.push([n * step, (n * step).toFixed(decimals)]);
   }
   return { ticks, at: (value) => from + ((value - low) / (high - low)) * (to - from) };
@@ -83,7 +83,9 @@ function frontPlot(layouts, [across, up, shade], choose) {
       svg("circle", { class: "ring", r: 9.5 }),
       !layout.valid
         ? svg("path", { d: "M-4,-4L4,4M-4,4L4,-4", stroke: "var(--fault)", "stroke-width": 2 })
-        : index
+        : layout.label === "Start"
+          ? svg("rect", { x: -4.5, y: -4.5, width: 9, height: 9, fill: "#fff", stroke: fill, "stroke-width": 2 })
+          : index
           ? svg("circle", { r: 4.5, fill })
           : svg("path", { d: "M0,-7.5L7.5,0L0,7.5L-7.5,0Z", fill, stroke: "#fff" }),
     );
@@ -113,11 +115,12 @@ function frontPlot(layouts, [across, up, shade], choose) {
   });
 
   const figure = (value) => layouts[shades.indexOf(value)].figures[shade.key];
+  const last = layouts.at(-1);
   const key = [
     html("span", {}, `${shade.name} ${figure(least)}`),
     html("i", { style: `background: linear-gradient(90deg, ${rampColor(0)}, ${rampColor(1)})` }),
     html("span", {}, `${figure(most)} ${shade.unit}`),
-    html("span", {}, (layouts[0].valid ? "◆ chosen " : "") + (layouts.every((l) => l.valid) ? "" : "× invalid")),
+    html("span", {}, (layouts[0].valid ? "◆ chosen " : "") + (last.valid && last.label === "Start" ? "□ start " : "") + (layouts.every((l) => l.valid) ? "" : "× invalid")),
   ];
   function mark(current) {
     points.forEach((point, index) => {

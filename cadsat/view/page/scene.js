@@ -25,17 +25,30 @@ function unpackShape({ step_mm, surfaces }) {
   });
 }
 
+/** The function from a shape's number to its surfaces. Most belong to layouts never shown. */
+function shapesOf(report) {
+  const unpacked = [];
+  return (number) => (unpacked[number] ??= unpackShape(report.shapes[number]));
+}
+
+/** Where a point is, from its place and its move in the exploded view. */
+function pointAt(numbers, explode) {
+  return vector(numbers.slice(0, 3)).addScaledVector(vector(numbers.slice(3)), explode);
+}
+
 /** For each item, null if the layout lacks it; else its surfaces, its place and its paint. */
-function arrange(report, shapes, { layout, explode, layers, part }) {
+function arrange(report, shapes, { layout, explode, layers, part, coloring }) {
   const picking = report.items[part]?.kind === "component";
+  const colors = new Map(Object.entries(layout.colorings[coloring]?.colors ?? {}));
   return report.items.map((item, index) => {
     if (!layout.poses[index]) return null;
-    const [turn, ...numbers] = layout.poses[index];
-    const position = vector(numbers.slice(0, 3)).addScaledVector(vector(numbers.slice(3)), explode);
+    const [shape, turn, stretch, ...center] = layout.poses[index];
     const rotation = new THREE.Matrix3().set(...report.rotations[turn]);
-    const matrix = new THREE.Matrix4().setFromMatrix3(rotation).setPosition(position);
+    const matrix = new THREE.Matrix4().setFromMatrix3(rotation).scale(vector([1, 1, stretch]));
+    matrix.setPosition(pointAt(center, explode));
     const state = layout.valid ? "valid" : layout.faults.includes(index) ? "fault" : "faded";
     const look = { ...item.looks[state] };
+    if (layout.valid && item.kind === "component") look.color = colors.get(item.name);
     if (index === part) {
       look.edge_color = INK;
       look.opacity = item.kind === "component" ? 1 : Math.max(look.opacity, 0.3);
@@ -44,7 +57,7 @@ function arrange(report, shapes, { layout, explode, layers, part }) {
       look.edge_color = "#9aa5b2";
     }
     const layer = { module: "structure", fixed: "structure" }[item.kind] ?? item.kind;
-    return { item, index, surfaces: shapes[item.shape], matrix, look, visible: layers[layer] ?? true };
+    return { item, index, surfaces: shapes(shape), matrix, look, visible: layers[layer] ?? true };
   });
 }
 
@@ -80,6 +93,28 @@ function massMarks(report, { layout, layers }, project) {
     svg("path", { d: "M0,0H7A7,7 0 0 1 0,7ZM0,0H-7A7,7 0 0 1 0,-7Z", fill: INK }),
   );
   return svg("g", { "pointer-events": "none" }, marks, layers.center && symbol);
+}
+
+/** Cables, and a ring on the spot of each finding, as SVG like the above. */
+function layoutMarks(report, { layout, layers, explode }, project) {
+  const cables = (layers.cables ? layout.cables : []).flatMap((ends) => {
+    const points = ends.map((end) => project(pointAt(end, explode)));
+    return [
+      svg("path", { d: through(points), stroke: "#fff", "stroke-width": 4, opacity: 0.7 }),
+      svg("path", { class: "cable", d: through(points), stroke: report.cable_color, "stroke-width": 1.8 }),
+      ...points.map(([cx, cy]) => svg("circle", { cx, cy, r: 2.6, fill: report.cable_color })),
+    ];
+  });
+  const spots = layout.spots.map(([label, color, point]) =>
+    svg(
+      "g",
+      { class: "spot", transform: `translate(${project(pointAt(point, explode))})` },
+      svg("circle", { r: 6, fill: "none", stroke: "#fff", "stroke-width": 4.5 }),
+      svg("circle", { r: 6, fill: "none", stroke: color, "stroke-width": 2 }),
+      svg("text", { class: "mark", x: 14, y: -13, fill: color }, label),
+    ),
+  );
+  return svg("g", { "pointer-events": "none" }, cables, spots);
 }
 
 /** The satellite's axes at [x, y], given each one's direction on the screen. */

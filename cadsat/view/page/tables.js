@@ -1,8 +1,8 @@
 // Tables, as `cadsat.view.tables` describes them.
 "use strict";
 
-function tableOf({ caption, columns, rows, failed }) {
-  if (!rows.length) return html("p", { class: "table muted" }, caption);
+function tableOf({ caption, columns, rows, failed, note }) {
+  if (!rows.length) return html("p", { class: "table muted" }, caption, note && ` ${note}`);
   const heads = columns.map(([title, kind]) => html("th", { class: kind, scope: "col" }, title));
   const lines = rows.map((row, index) =>
     html(
@@ -21,6 +21,7 @@ function tableOf({ caption, columns, rows, failed }) {
       columns.some(([title]) => title) && html("thead", {}, html("tr", {}, heads)),
       html("tbody", {}, lines),
     ),
+    note && html("p", { class: "note" }, note),
   );
 }
 

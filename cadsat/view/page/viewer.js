@@ -21,7 +21,7 @@ function createViewer(stage, report, shapes, pick) {
     light.position.set(...direction);
     camera.add(light, light.target);
   }
-  const groups = report.items.map((item, index) => groupOf(shapes[item.shape], index));
+  const groups = report.items.map((_, index) => groupOf(index));
   scene.add(...groups);
 
   const controls = new THREE.OrbitControls(camera, canvas);
@@ -38,7 +38,8 @@ function createViewer(stage, report, shapes, pick) {
     };
     const turn = camera.matrixWorldInverse.elements;
     const directions = [0, 4, 8].map((column) => [turn[column], -turn[column + 1]]);
-    overlay.replaceChildren(massMarks(report, state, project), axisMarks([52, height - 48], directions, 32));
+    const marks = [layoutMarks, massMarks].map((marksOf) => marksOf(report, state, project));
+    overlay.replaceChildren(...marks, axisMarks([52, height - 48], directions, 32));
   }
 
   function drawSoon() {
@@ -93,7 +94,7 @@ function createViewer(stage, report, shapes, pick) {
     const skins = groups.filter((group) => group.visible).flatMap((group) => group.userData.skins);
     const hits = ray.intersectObjects(skins).map((hit) => hit.object.parent.userData.index);
     const first = (...kinds) => hits.find((index) => kinds.includes(report.items[index].kind));
-    return first("component") ?? first("fixed", "keep_out") ?? null;
+    return first("component") ?? first("hardware", "fixed", "keep_out") ?? null;
   }
 
   let pressed;
@@ -141,24 +142,30 @@ function createViewer(stage, report, shapes, pick) {
   return { show, reset, resize, drawForPaper: () => drawAt([480, 480], 2) };
 }
 
-function groupOf(surfaces, index) {
+function groupOf(index) {
   const group = new THREE.Group();
+  group.matrixAutoUpdate = false;
+  group.userData = { index, ink: new THREE.LineBasicMaterial({ transparent: true, opacity: 0.55 }) };
+  return group;
+}
+
+/** A plate or a bracket has another shape in each layout. */
+function reshape(group, surfaces) {
+  group.userData.skins?.forEach(({ material }) => material.dispose());
   const finish = { flatShading: true, side: THREE.DoubleSide, specular: 0x0c0c0c };
   const behindEdges = { polygonOffset: true, polygonOffsetFactor: 1, polygonOffsetUnits: 1 };
   const skins = surfaces.map(
     ({ geometry }) => new THREE.Mesh(geometry, new THREE.MeshPhongMaterial({ ...finish, ...behindEdges })),
   );
-  const ink = new THREE.LineBasicMaterial({ transparent: true, opacity: 0.55 });
-  group.add(...skins, ...surfaces.map(({ edges }) => new THREE.LineSegments(edges, ink)));
-  group.matrixAutoUpdate = false;
-  group.userData = { index, skins, ink };
-  return group;
+  group.clear().add(...skins, ...surfaces.map(({ edges }) => new THREE.LineSegments(edges, group.userData.ink)));
+  Object.assign(group.userData, { surfaces, skins });
 }
 
 function paint(group, placed) {
   group.visible = Boolean(placed?.visible);
   if (!placed) return;
   const { item, surfaces, matrix, look } = placed;
+  if (group.userData.surfaces !== surfaces) reshape(group, surfaces);
   group.matrix.copy(matrix);
   group.matrixWorldNeedsUpdate = true;
   group.userData.ink.color.set(look.edge_color);

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import base64
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -11,55 +11,60 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cadsat.figures import listed, trimmed
+from cadsat.model.hardware import Hardware
 from cadsat.model.parts import Component
 from cadsat.model.satellite import Satellite
-from cadsat.model.space import matrix3
-from cadsat.view import camera, scene, wording
-from cadsat.view.scene import Item, Shape
+from cadsat.view import camera, wording
+from cadsat.view.items import CABLE_COLOR, Item, Point, Scene, Shape, look
 
 
-class Staging:
-    def __init__(self, satellite: Satellite, scenes: Sequence[Sequence[Item]]) -> None:
+class PageScenes:
+    def __init__(
+        self, satellite: Satellite, scenes: Sequence[Scene], hardware: Iterable[Hardware]
+    ) -> None:
         self._satellite = satellite
-        everything = [item for items in scenes for item in items]
+        self._hardware = {piece.name: piece for piece in hardware}
+        everything = [item for scene in scenes for item in scene.items]
         self._items = {(item.kind, item.name): item for item in everything}
-        self._shapes = _numbered(item.shape for item in self._items.values())
-        self._rotations = _numbered(matrix3(item.rotation) for item in everything)
+        self._shapes = _numbered(item.shape for item in everything)
+        self._rotations = _numbered(tuple(item.rotation.flat) for item in everything)
 
     def shared(self) -> dict[str, Any]:
         return {
             "size_mm": self._satellite.envelope.size_mm,
             "azimuth_deg": camera.AZIMUTH_DEG,
             "elevation_deg": camera.elevation_deg(self._satellite.envelope.size_mm),
+            "cable_color": CABLE_COLOR,
             "shapes": [_packed(shape) for shape in self._shapes],
-            "rotations": [np.ravel(rotation).tolist() for rotation in self._rotations],
+            "rotations": list(self._rotations),
             "items": [self._described(item) for item in self._items.values()],
         }
 
-    def posed(self, items: Sequence[Item]) -> dict[str, Any]:
-        """A pose is a rotation's number, a position and a move in the exploded view."""
-        here = {(item.kind, item.name): item for item in items}
+    def posed(self, scene: Scene) -> dict[str, Any]:
+        here = {(item.kind, item.name): item for item in scene.items}
         ordered = [here.get(key) for key in self._items]
         return {
             "poses": [self._pose(item) if item else None for item in ordered],
             "faults": [index for index, item in enumerate(ordered) if item and item.at_fault],
+            "cables": [list(map(_point, ends)) for ends in scene.cables],
+            "spots": [[spot.label, spot.color, _point(spot.point)] for spot in scene.spots],
         }
 
     def _pose(self, item: Item) -> list[float]:
-        position_mm = [round(value, 2) for value in item.position_mm]
-        return [self._rotations[matrix3(item.rotation)], *position_mm, *map(round, item.explode_mm)]
+        """The numbers of its shape and its rotation, its stretch, and its centre as a point."""
+        numbers = self._shapes[item.shape], self._rotations[tuple(item.rotation.flat)]
+        return [*numbers, _short(item.stretch), *_point(Point(item.position_mm, item.explode_mm))]
 
     def _described(self, item: Item) -> dict[str, Any]:
         sound, faulty = replace(item, at_fault=False), replace(item, at_fault=True)
         return {
             "name": item.name,
             "kind": item.kind,
-            "shape": self._shapes[item.shape],
             "color": item.color,
             "looks": {
-                "valid": asdict(scene.look(sound, valid=True)),
-                "faded": asdict(scene.look(sound, valid=False)),
-                "fault": asdict(scene.look(faulty, valid=False)),
+                "valid": asdict(look(sound, valid=True)),
+                "faded": asdict(look(sound, valid=False)),
+                "fault": asdict(look(faulty, valid=False)),
             },
             "facts": self._facts(item),
         }
@@ -67,6 +72,9 @@ class Staging:
     def _facts(self, item: Item) -> list[tuple[str, str]]:
         if item.kind == "component":
             return _component_facts(self._satellite.component_named[item.name])
+        if item.kind == "hardware":  # its size differs from layout to layout
+            piece = self._hardware[item.name]
+            return [("Kind", piece.kind), ("Material", piece.material.name)]
         facts = [
             ("Position", f"{listed(item.position_mm)} mm"),
             ("Size", f"{listed(item.shape.size_mm, ' × ')} mm"),
@@ -88,12 +96,23 @@ def _component_facts(component: Component) -> list[tuple[str, str]]:
     facts = {
         "Size": f"{size} mm",
         "Mass": f"{trimmed(component.mass_kg, 4)}{sigma} kg",
+        "Subsystem": component.subsystem or None,
         "Faces": component.face,
         "Axis": component.axis,
         "Field of view": component.fov_deg and f"{trimmed(component.fov_deg)}°",
         "Model": component.model and component.model.path.name,
     }
     return [(name, text) for name, text in facts.items() if isinstance(text, str)]
+
+
+def _point(point: Point) -> list[float]:
+    """Where it is, then how far it moves in the exploded view."""
+    return [*map(_short, point.at_mm), *map(round, point.explode_mm)]
+
+
+def _short(value: float) -> float:
+    rounded = round(float(value), 2)
+    return int(rounded) if rounded.is_integer() else rounded
 
 
 def _numbered(values: Any) -> dict[Any, int]:

@@ -1,0 +1,79 @@
+"""The report's tables for the workshop: the assembly of each module, and the hardware."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import groupby
+
+from cadsat.exporters.assembly_table import Step, steps
+from cadsat.exporters.hardware_list import lines
+from cadsat.exporters.supports import PLATES
+from cadsat.figures import fixed
+from cadsat.model.layout import Layout
+from cadsat.model.satellite import Satellite
+from cadsat.model.verification import Verification
+from cadsat.view import wording
+from cadsat.view.table import Cell, Column, Table, numbers
+
+
+def assembly(satellite: Satellite, layout: Layout, verification: Verification) -> list[Table]:
+    if not verification.valid:
+        return [Table("There is no assembly table for a layout that breaks a rule.")]
+    tables = []
+    groups = groupby(steps(satellite, layout, verification), lambda s: (s.module, not s.stacked))
+    for (name, is_placed), group in groups:
+        caption = f"{name}: {wording.mount(satellite.module_named[name])}"
+        tables.append((_placed if is_placed else _stacked)(caption, list(group)))
+    return tables
+
+
+def hardware(verification: Verification) -> list[Table]:
+    if not verification.valid or not verification.hardware:
+        return []
+    rows = [
+        [
+            line.first.name if line.first.kind in PLATES else line.first.kind.capitalize(),
+            *(line.size.replace(" x ", " × "), line.first.material.name, str(len(line.pieces))),
+            *(fixed(1000 * mass_kg, 1) for mass_kg in (line.first.mass_kg, line.mass_kg)),
+        ]
+        for line in lines(verification.hardware)
+    ]
+    total_g = 1000 * sum(piece.mass_kg for piece in verification.hardware)
+    rows.append(["Total", "", "", str(len(verification.hardware)), "", fixed(total_g, 1)])
+    columns: list[Column] = [("Piece", "text"), ("Size (mm)", "text"), ("Material", "text")]
+    return [Table("", [*columns, *numbers("Quantity", "Each (g)", "In all (g)")], rows)]
+
+
+def _stacked(caption: str, stack: Sequence[Step]) -> Table:
+    rows: list[list[Cell]] = []
+    on_rods = False
+    for step in stack:
+        at = step.stacked
+        assert at
+        on_rods = at.seat_mm is not None
+        lengths_mm = at.spacer_mm, at.seat_mm, at.bottom_mm, at.height_mm
+        name = (step.name, f"on {step.holder}") if on_rods and step.face else step.name
+        figures = [fixed(length_mm, 2) for length_mm in lengths_mm if length_mm is not None]
+        rows.append([str(step.order), name, step.own_z, step.own_x, *figures])
+        if at.end_spacer_mm is not None:
+            rows.append(["", "End of the rods", "", "", fixed(at.end_spacer_mm, 2), "", "", ""])
+    lengths = ["Spacer (mm)", *["Seat (mm)"] * on_rods, "Bottom (mm)", "Height (mm)"]
+    columns: list[Column] = [("#", "index"), ("Component", "text")]
+    return Table(caption, [*columns, *numbers("Own z", "Own x", *lengths)], rows)
+
+
+def _placed(caption: str, placed: Sequence[Step]) -> Table:
+    def holder(step: Step) -> Cell:
+        text = step.holder or "nothing"
+        return (text, f"by {', '.join(step.brackets)}") if step.brackets else text
+
+    rows = [
+        [
+            *(step.name, holder(step), step.face or "", step.own_z, step.own_x),
+            *(fixed(length_mm, 2) for length_mm in step.from_corner_mm),
+        ]
+        for step in placed
+    ]
+    columns: list[Column] = [("Component", "text"), ("Holder", "text")]
+    columns += numbers("Face", "Own z", "Own x", "x (mm)", "y (mm)", "z (mm)")
+    return Table(caption, columns, rows)
