@@ -49,20 +49,6 @@ class Solid:
         offset_mm = self.envelope.center_mm - other.envelope.center_mm
         return passes_through(self._rounds, other._rounds, offset_mm.tolist())
 
-    def shortened_to(self, other: Solid) -> Solid:
-        """Of a rod that passes the other, only that stretch: the same wherever a board is on it."""
-        rod = self._rounds.outside
-        if not (rod and self.shape.is_convex):
-            return self
-        center_mm = self.envelope.center_mm.copy()
-        low_mm, high_mm = other.envelope.bounds_mm[:, rod.axis] + (-1, 1) - center_mm[rod.axis]
-        if low_mm < rod.start_mm or high_mm > rod.end_mm:
-            return self
-        center_mm[rod.axis] += (low_mm + high_mm) / 2
-        stretch = Cylinder(2 * rod.radius_mm, round(high_mm - low_mm, 6))
-        rotation = np.roll(np.eye(3), 2 - rod.axis, axis=1)
-        return Solid(self.name, Convex(_size_mm(stretch), center_mm, rotation, True), stretch)
-
 
 class Pair(NamedTuple):
     """Two shapes in the frame of the first. It is equal wherever they go together."""
@@ -115,9 +101,7 @@ def overlap(one: Solid, other: Solid) -> bool:
     """Whether they share material, by more than the tolerance."""
     if one.passes_through(other) or other.passes_through(one):
         return False
-    if not convex_overlap(one.envelope, other.envelope):
-        return False
-    return _overlap(Pair.of(one.shortened_to(other), other.shortened_to(one)))
+    return convex_overlap(one.envelope, other.envelope) and _overlap(Pair.of(one, other))
 
 
 @lru_cache(maxsize=_MOST_KEPT)
