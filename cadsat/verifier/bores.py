@@ -1,4 +1,4 @@
-"""Rods and spacers that pass through bores: most pairs of a stack, so worth a quick test."""
+"""Quick tests for rods, spacers and bores, which make most of the pairs in a stack."""
 
 from __future__ import annotations
 
@@ -12,7 +12,11 @@ from cadsat.cad.geometry import Cylinder, Geometry
 from cadsat.cad.hardware import Machined
 from cadsat.model.hardware import Prism
 from cadsat.model.space import ZERO, Array, Box, axis_index
-from cadsat.model.tolerances import LENGTH_MM
+from cadsat.model.tolerances import LENGTH_MM, MODEL_MM
+from cadsat.verifier.pieces import Piece
+from cadsat.verifier.shell import INSET_MM
+
+_AROUND = np.exp(np.arange(8) * np.pi / 4 * 1j)
 
 
 class Column(NamedTuple):
@@ -69,3 +73,43 @@ def passes_through(one: Rounds, other: Rounds, offset_mm: list[float]) -> bool:
             if play_mm >= -LENGTH_MM:
                 free_mm = max(free_mm, bore.end_mm)
     return free_mm >= min(column.end_mm + offset_mm[axis], other.half_mm[axis]) - LENGTH_MM
+
+
+def is_in_bore(one: Piece, bored: Piece) -> bool:
+    """Whether `one` is round, and keeps within the bore however far that runs."""
+    frame, rod = bored.envelope, one.envelope
+    if not (bored.bore_mm and rod.cylinder):
+        return False
+    x_mm, y_mm, _ = frame.to_own(rod.center_mm)
+    tilt_mm = math.hypot(*(rod.rotation[:, 2] @ frame.rotation)[:2]) * rod.size_mm[2] / 2
+    reach_mm = math.hypot(x_mm, y_mm) + tilt_mm + rod.size_mm[0] / 2
+    return bool(reach_mm <= bored.bore_mm / 2 + LENGTH_MM)
+
+
+def surely_enters(one: Piece, other: Piece) -> bool:
+    """Whether `one` is round, and one of a few points just under its sides is well inside both."""
+    rod = one.envelope
+    if not rod.cylinder:
+        return False
+    axis, half_mm = rod.rotation[:, 2], rod.size_mm / 2
+    level_mm, reach_mm = (
+        (other.envelope.center_mm - rod.center_mm) @ axis,
+        other.envelope.reach_mm(axis),
+    )
+    z_mm = (max(-half_mm[2], level_mm - reach_mm) + min(half_mm[2], level_mm + reach_mm)) / 2
+    ring_mm = np.outer((one.bore_mm / 2 + MODEL_MM, half_mm[0] - MODEL_MM), _AROUND).ravel()
+    own_mm = np.column_stack([ring_mm.real, ring_mm.imag, np.full(len(ring_mm), z_mm)])
+    points_mm = rod.from_own(own_mm)
+    return bool(
+        (np.minimum(_depths_mm(one, points_mm), _depths_mm(other, points_mm)) > INSET_MM).any()
+    )
+
+
+def _depths_mm(piece: Piece, points_mm: Array) -> Array:
+    """Under its surface; negative outside."""
+    own_mm, half_mm = piece.envelope.to_own(points_mm), piece.envelope.size_mm / 2
+    radii_mm = np.hypot(own_mm[:, 0], own_mm[:, 1])
+    depths_mm: Array = (half_mm - np.abs(own_mm)).min(axis=1)
+    if piece.envelope.cylinder:
+        depths_mm = np.minimum(depths_mm, half_mm[0] - radii_mm)
+    return np.minimum(depths_mm, radii_mm - piece.bore_mm / 2) if piece.bore_mm else depths_mm

@@ -15,7 +15,7 @@ from cadsat.cad.bodies import Body
 from cadsat.cad.geometry import Boxes, Cylinder, Geometry
 from cadsat.model.space import ZERO, Array, Box
 from cadsat.model.tolerances import LENGTH_MM, MODEL_MM
-from cadsat.verifier.bores import Rounds, passes_through, rounds_of
+from cadsat.verifier.bores import Rounds, is_in_bore, passes_through, rounds_of, surely_enters
 from cadsat.verifier.convex import Convex, bounds_gaps_mm, collide, convex_gap_mm, convex_overlap
 from cadsat.verifier.pieces import Piece, Shape, shape_of
 
@@ -110,10 +110,15 @@ def _overlap(pair: Pair) -> bool:
 
 
 def pieces_overlap(one: Piece, other: Piece) -> bool:
-    if not (one.mesh or other.mesh or convex_overlap(one.envelope, other.envelope)):
-        return False
     if one.is_convex and other.is_convex:
-        return True
+        return convex_overlap(one.envelope, other.envelope)
+    if not (one.mesh or other.mesh):
+        if is_in_bore(one, other) or is_in_bore(other, one):
+            return False
+        if surely_enters(one, other) or surely_enters(other, one):
+            return True
+        if not convex_overlap(one.envelope, other.envelope):
+            return False
     if one.is_convex or other.is_convex:
         convex, meshed = (one, other) if one.is_convex else (other, one)
         if _reaches(meshed, convex) and collide(meshed.surface(), convex.envelope.shrunk(MODEL_MM)):

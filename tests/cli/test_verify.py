@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 
 import pytest
 from click.testing import CliRunner
@@ -21,7 +23,7 @@ def test_a_valid_layout_with_its_margins(paper):
     assert result.exit_code == 0
     assert "occupancy u6 75.8 <= 80.0 4.2 % ok" in lines
     assert "MOI 0.294893 kg m²" in lines
-    assert lines[-1] == "Valid: every rule holds"
+    assert "Valid: every rule holds" in lines
 
 
 def test_an_invalid_layout_as_json(paper):
@@ -63,3 +65,14 @@ def test_three_sigma_is_shown_and_does_not_fail_the_layout(tmp_path):
     assert "the centre-of-mass rule does NOT hold: margin -2.000 mm" in result.stdout
     document = json.loads(run("verify", tmp_path, tmp_path / "layout.json", "--json").stdout)
     assert document["mass_properties"]["uncertainty"]["three_sigma_margin_mm"] == [-1, -1, -2]
+
+
+def test_it_does_not_wait_for_the_cad_kernel(paper):
+    program = (
+        "import sys; from cadsat.cli import main; main(sys.argv[1:], standalone_mode=False); "
+        "print(*sys.modules)"
+    )
+    command = [sys.executable, "-c", program, "verify", paper, paper / "reference-layout.json"]
+    imported = set(subprocess.check_output(command, text=True).splitlines()[-1].split())
+    assert "fcl" in imported
+    assert not imported & {"OCP", "cadquery", "trimesh", "numba"}

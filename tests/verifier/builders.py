@@ -4,7 +4,6 @@ from cadsat.model.layout import Layout, Placement
 from cadsat.model.parts import Component, Module
 from cadsat.model.satellite import Satellite
 from cadsat.verifier import verify
-from tests.cad.kernel import load_model  # noqa: F401
 
 BAY = Module("bay", (0, 0, 0), (200, 200, 200), mount="free")
 UPRIGHT = (0, 0, 0)
