@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib
 import io
+import keyword
 import sys
 from typing import Any
 
@@ -15,6 +16,7 @@ from cadsat.model.errors import CadsatError, InputError
 # In the order of a user's work. Each is the `command` of the module of that name.
 COMMANDS = (
     "init",
+    "import",
     "check",
     "run",
     "optimize",
@@ -34,7 +36,8 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
-        command: click.Command = importlib.import_module(f"cadsat.cli.{cmd_name}").command
+        module = cmd_name + "_" * keyword.iskeyword(cmd_name)
+        command: click.Command = importlib.import_module(f"cadsat.cli.{module}").command
         return command
 
     def invoke(self, ctx: click.Context) -> Any:

@@ -1,0 +1,223 @@
+"""`import_assembly`: from a STEP file and a table of masses to a project."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from cadsat.files.bus import BUSES
+from cadsat.files.layout import write_layout
+from cadsat.files.project import PROJECT_FILE, read_project
+from cadsat.files.table.guess.masses import MassRow, read_masses
+from cadsat.importer.folder import put_in_place, refuse_to_replace
+from cadsat.importer.items import Item, divide, write_parts
+from cadsat.importer.limits import bus_keys
+from cadsat.importer.names import fits, folded, forms
+from cadsat.importer.project import Draft, Keys, section_text
+from cadsat.importer.source import Source, read_source
+from cadsat.importer.stack import Stack, find_stacks
+from cadsat.importer.template import MASSES, masses_table, number_namesakes
+from cadsat.importer.weighing import Weighing
+from cadsat.model.errors import InputError, did_you_mean
+from cadsat.model.validation import MAX_ITEMS
+from cadsat.model.verification import Finding, Verification
+from cadsat.storage import scratch_in
+
+AS_BUILT = "as-built.json"
+_TABLE = "components.csv"
+_DENSEST_G_CM3 = 25
+
+
+@dataclass(frozen=True, kw_only=True)
+class Imported:
+    """What an import wrote and found. Without masses it writes only the table to fill in."""
+
+    files: tuple[Path, ...]
+    verification: Verification | None = None  # of the as-built layout
+    boards: tuple[str, ...] = ()
+    moved: tuple[str, ...] = ()  # the other components
+    fixed: tuple[str, ...] = ()
+    form_factor: str | None = None
+    rows_without_part: tuple[str, ...] = ()
+    parts_by_density: tuple[str, ...] = ()  # that no row names
+    parts_without_mass: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+def import_assembly(
+    assembly: str | Path,
+    folder: str | Path,
+    *,
+    masses: str | Path | None = None,
+    density_g_cm3: float | None = None,
+    move: Collection[str] = (),
+    fix: Collection[str] = (),
+    spread: Collection[str] = (),
+    bus: str | None = None,
+    waive: str | None = None,
+    force: bool = False,
+) -> Imported:
+    """Write the parts, a project and `as-built.json` into `folder`, in the assembly's own axes.
+
+    `move` and `fix` are patterns of parts, and `spread` of rows that have no part. `waive` is the
+    reason for which to accept every clash that the file has.
+    """
+    path, folder = Path(assembly), Path(folder)
+    move, fix, spread = ([each] if isinstance(each, str) else each for each in (move, fix, spread))
+    _check_options(density_g_cm3, bus, waive)
+    has_masses = masses is not None or density_g_cm3 is not None
+    if masses is not None:
+        read_masses(Path(masses))  # a fault in it should not wait for the assembly
+    if not force:
+        refuse_to_replace(folder, (PROJECT_FILE, _TABLE, AS_BUILT) if has_masses else (MASSES,))
+
+    source = read_source(path)
+    number_namesakes(source)
+    names = {form for node in source.root.walk() for name in node.names for form in forms(name)}
+    for pattern in (*move, *fix):
+        if not any(node.fits([pattern]) for node in source.root.walk()):
+            hint = did_you_mean(pattern, names) or " `cadsat inspect` lists the names."
+            raise InputError(f'{path}: no part or subassembly matches "{pattern}".{hint}')
+    rows = [] if masses is None else read_masses(Path(masses), names)
+    weighing = Weighing(source, rows, density_g_cm3 and density_g_cm3 * 1000)
+    stacks = find_stacks(source, weighing.matches, move, fix)
+    items = divide(source, weighing, stacks, move)
+
+    with scratch_in(folder) as scratch:
+        if not has_masses:
+            (scratch / MASSES).write_bytes(masses_table(source, weighing, items).encode())
+            if not (source.note and all(item.node in weighing.matches for item in items)):
+                files = put_in_place(scratch, folder, force=force)
+                return Imported(files=files, warnings=source.warnings)
+        if len(items) > MAX_ITEMS:
+            raise InputError(
+                f"{path}: it falls into {len(items):,} items, and the limit is {MAX_ITEMS:,}. "
+                "Give rows for whole subassemblies, which then stay in one piece."
+            )
+        write_parts(source, items, scratch)
+        draft = Draft(source, weighing, stacks, items, scratch)
+        spread_rows = _spread_rows(source, weighing, spread, has_table=masses is not None)
+        limits = bus_keys(source, bus)
+        verification = _write_project(scratch, source, draft, spread_rows, limits, waive)
+        files = put_in_place(scratch, folder, force=force)
+
+    unweighed = [b for b in source.root.bodies() if b not in weighing.kg and source.volume_mm3([b])]
+    unweighed += [item.node for item in items if weighing.mass_kg(item.bodies) is None]
+    spread_names = {folded(row.name) for row, _ in spread_rows}
+    return Imported(
+        files=files,
+        verification=verification,
+        boards=tuple(keys["name"] for keys in draft.components if "mount" in keys),
+        moved=tuple(keys["name"] for keys in draft.components if "mount" not in keys),
+        fixed=tuple(keys["name"] for keys in draft.fixed),
+        form_factor=limits["form_factor"] if limits else None,
+        rows_without_part=tuple(
+            row.name for row in weighing.spare_rows if folded(row.name) not in spread_names
+        ),
+        parts_by_density=tuple(dict.fromkeys(body.name for body in weighing.by_density)),
+        parts_without_mass=tuple(dict.fromkeys(node.name for node in unweighed)),
+        warnings=(
+            *source.warnings,
+            *weighing.warnings,
+            *draft.warnings,
+            *_remarks(source, stacks, items, spread_names),
+        ),
+    )
+
+
+def _check_options(density_g_cm3: float | None, bus: str | None, waive: str | None) -> None:
+    if density_g_cm3 is not None and not 0 < density_g_cm3 <= _DENSEST_G_CM3:
+        raise InputError(f"The density is {density_g_cm3:g}. Give it in g/cm³: steel has 7.9.")
+    if bus is not None and bus not in BUSES:
+        raise InputError(f'"{bus}" is no form factor. Use one of {", ".join(BUSES)}.')
+    if waive is not None and not waive.strip():
+        raise InputError("A waiver needs a reason.")
+
+
+def _spread_rows(
+    source: Source, weighing: Weighing, patterns: Collection[str], *, has_table: bool
+) -> list[tuple[MassRow, bool]]:
+    """Each with whether it is skin. What was spread before an export is spread again."""
+    noted = source.note.get("spread", ())
+    if not has_table:
+        return [(MassRow(name, kg, None, None, ""), bool(skin)) for name, kg, skin in noted]
+    spare = [row for row in weighing.spare_rows if row.mass_kg]
+    for pattern in patterns:
+        if not any(fits(row.name, pattern) for row in spare):
+            raise InputError(f'"{pattern}" matches no row that has a mass and names no part.')
+    skins = {folded(name): bool(skin) for name, _, skin in noted}
+    return [
+        (row, skins.get(folded(row.name), False))
+        for row in spare
+        if folded(row.name) in skins or any(fits(row.name, pattern) for pattern in patterns)
+    ]
+
+
+def _write_project(
+    folder: Path,
+    source: Source,
+    draft: Draft,
+    spread: Sequence[tuple[MassRow, bool]],
+    bus: Keys | None,
+    waive: str | None,
+) -> Verification:
+    from cadsat.verifier import verify
+
+    sections = [section_text("", {"format": 1, "name": source.root.name, "components": _TABLE})]
+    if skins := [row.name for row, is_skin in spread if is_skin]:
+        sections.append(section_text("[table]", {"skin": skins}))
+    if bus:
+        sections.append(section_text("[bus]", bus))
+    elif not source.note:
+        middle = {"center_of_mass_target_mm": source.bounds(source.root).mean(0).round(3).tolist()}
+        sections.append(section_text("[rules]", middle))
+    spread_kg = Counter[str]()
+    for row, _ in spread:
+        spread_kg[row.name] += (row.mass_kg or 0) * (row.quantity or 1)  # type: ignore[assignment]
+    shapeless = [{"name": name, "mass_kg": kg} for name, kg in spread_kg.items()]
+    sections += (section_text("[[module]]", keys) for keys in draft.modules)
+    sections += (section_text("[[component]]", keys) for keys in (*draft.components, *shapeless))
+    items = [section_text("[[fixed]]", keys) for keys in draft.fixed]
+
+    def written(waivers: Iterable[str]) -> None:
+        text = "\n\n".join([*sections, *waivers, *items]) + "\n"
+        (folder / PROJECT_FILE).write_bytes(text.encode())
+
+    (folder / _TABLE).write_text("name,size_mm,mass_g\n")
+    write_layout(folder / AS_BUILT, draft.layout)
+    written(())
+    verification = verify(read_project(folder), draft.layout)
+    if not (clashes := [each for each in verification.findings if is_clash(each)]):
+        return verification
+    waivers = [section_text("[[waiver]]", _waiver(clash, waive or "")) for clash in clashes]
+    if waive:
+        written(waivers)
+        return verify(read_project(folder), draft.layout)
+    offer = "# Clashes in the CAD file. To accept one, take away its # signs and give the reason."
+    written([offer, *("# " + waiver.replace("\n", "\n# ") for waiver in waivers)])
+    return verification
+
+
+def is_clash(finding: Finding) -> bool:
+    return finding.rule in ("overlap", "fixed-item") and finding.depth_mm is not None
+
+
+def _waiver(clash: Finding, reason: str) -> Keys:
+    depth_mm = math.ceil((clash.depth_mm or 0) * 100) / 100
+    return {"between": clash.names, "overlap_mm": depth_mm, "reason": reason or "As in the CAD"}
+
+
+def _remarks(
+    source: Source, stacks: Sequence[Stack], items: Sequence[Item], spread: Collection[str]
+) -> Iterable[str]:
+    if frame := dict.fromkeys(f'"{node.name}"' for stack in stacks for node in stack.frame):
+        yield (
+            f"These have the boards' holes but look like structure, and stay fixed: "
+            f"{', '.join(frame)}. If one is a board, name it with --move."
+        )
+    for name, kg, _ in source.note.get("spread", ()):
+        if folded(name) not in spread:
+            yield f'The exported project also had {kg:g} kg of "{name}". Give it a row to count it.'

@@ -1,0 +1,46 @@
+"""The names of CAD parts, without what CAD programs add to them."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from fnmatch import fnmatchcase
+
+# Never part of a name: an instance's number, a version, a file's ending.
+_ADDED = r":\d+|<\d+>|[ _]v\d+|\.(?:sldprt|sldasm|prt|asm|ipt|iam|catpart|catproduct|ste?p)"
+# Often added, but may be what tells two parts apart, as in "SCB2-12" and "SCB2-4".
+_MAYBE_ADDED = r"[-._ ]\d+|\(\d+\)|#\d+|(?<=\D)0\d\d|_asm|[_(<]+default\b.*"
+_GENERIC = re.compile(r"(?i)NAUO\d*|next assembly .*|(instance|occurrence)?[ _#]*\d*")
+
+
+def is_generic(name: str) -> bool:
+    """Whether an instance's name says nothing of what it is."""
+    return bool(_GENERIC.fullmatch(name))
+
+
+def stem(name: str) -> str:
+    return [*_stripped(name, _ADDED)][-1]
+
+
+def forms(name: str) -> list[str]:
+    """The name, and then with one more suffix taken off each time."""
+    return [*_stripped(name, f"{_ADDED}|{_MAYBE_ADDED}")]
+
+
+def folded(name: str) -> str:
+    """For comparing. A spreadsheet needs an apostrophe before a name that looks like a formula."""
+    name = unicodedata.normalize("NFKC", name).casefold().removeprefix("'")
+    return re.sub(r"[\s_]+", " ", name).strip()
+
+
+def fits(name: str, pattern: str) -> bool:
+    """A pattern has * and ?. Brackets are plain, since parts' names have them."""
+    wanted = folded(pattern).replace("[", "[[]")
+    return any(fnmatchcase(folded(form), wanted) for form in forms(name))
+
+
+def _stripped(name: str, suffix: str) -> Iterator[str]:
+    yield name
+    while found := re.fullmatch(rf"(?is)(.+?)\s*(?:{suffix})\s*", name):
+        yield (name := found[1])

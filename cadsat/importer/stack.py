@@ -1,0 +1,224 @@
+"""Finding the board stack of an assembly: its boards, its rods and spacers, and its length."""
+
+from __future__ import annotations
+
+import itertools
+import re
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from cadsat.cad.holes import material_under, upright
+from cadsat.importer.holes import Column, Plate, across, columns
+from cadsat.importer.source import Source, around
+from cadsat.importer.tree import Node
+from cadsat.model.space import Array
+
+_WORD = r"(?i)(?<![a-z])(?:{})s?(?![a-z])"
+_STRUCTURE = re.compile(
+    _WORD.format(
+        "frame|rail|rib|structure|chassis|skeleton|bracket|panel|lid|cover|wall"
+        "|(?:end|top|bottom|base)[ _-]?(?:plate|cap)"
+    )
+)
+_BOARD = re.compile(r"(?i)board|pcb|card")
+_FASTENER = re.compile(_WORD.format("nut|washer|screw|bolt"))
+_WIDEST_SPACER_MM = 12.0
+_COAXIAL_MM = 0.5
+_ONE_PIECE_MM = 1.0  # plates of a subassembly that are nearer than this are one board
+_LEAST_FILL = 0.35  # of its outline: what covers less is a ring of the frame
+_RING_MM = 5.0
+
+
+@dataclass(frozen=True)
+class Stack:
+    axis: int
+    rods_mm: Array  # where the lines of holes are, across the axis
+    hole_mm: float  # the narrowest
+    boards: tuple[Node, ...]  # from the lowest up
+    rods: tuple[Node, ...]
+    spacers: tuple[Node, ...]  # and whatever else is on the rods between the ends
+    ends_mm: tuple[float, float]
+    rod_mm: float | None
+    spacer_mm: float | None
+    frame: tuple[Node, ...]  # what has the holes, but was not taken as a board
+
+
+def find_stacks(
+    source: Source, named: Collection[Node], move: Collection[str], fix: Collection[str]
+) -> list[Stack]:
+    """`named` are the nodes that rows name. A large satellite has stacks side by side."""
+    finders = (_Finder(source, column, named) for column in columns(source))
+    found = [stack for finder in finders if (stack := finder.stack(move, fix))]
+    found.sort(
+        key=lambda s: (-len(s.boards), -len(s.rods + s.spacers), -np.ptp(s.rods_mm, 0).prod())
+    )
+    stacks, taken = list[Stack](), set[Node]()
+    for stack in found:
+        bodies = {body for board in stack.boards for body in board.bodies()}
+        if not bodies & taken and (not stacks or stack.rods or stack.spacers):
+            stacks.append(stack)
+            taken |= bodies
+    return stacks
+
+
+class _Finder:
+    def __init__(self, source: Source, column: Column, named: Collection[Node]) -> None:
+        self._source, self._named = source, named
+        self._axis, self._plates, self._rods_mm = column.axis, column.plates, column.rods_mm
+        self._across = across(column.axis)
+        self._on_rods = [*self._coaxial(source.root)]
+        self._rods = [node for node in self._on_rods if self._is_rod(node)]
+
+    def stack(self, move: Collection[str], fix: Collection[str]) -> Stack | None:
+        plates: dict[Node, list[Plate]] = {}
+        for plate in self._plates:
+            plates.setdefault(self._board_of(plate), []).append(plate)
+        for inner in [node for node in plates if any(n in plates for n in node.ancestors())]:
+            plates[[n for n in inner.ancestors() if n in plates][-1]] += plates.pop(inner)
+        boards = [
+            node
+            for node in plates
+            if not any(each.fits(fix) for each in (node, *node.ancestors()))
+            and (node.fits(move) or not self._is_frame(node, plates))
+        ]
+        faces = np.array([self._faces_mm(plates[node]) for node in boards])
+        if not boards or len(plates) < 2 or not self._is_stack(boards, faces):
+            return None
+        # What is within a board's subassembly goes with it, unless it would block the rods.
+        loose = [
+            node
+            for node in self._on_rods
+            if not any(above in plates for above in node.ancestors())
+            or node in self._named
+            or not self._is_hollow(node)
+        ]
+        rods = [node for node in loose if node in self._rods]
+        others = [node for node in loose if node not in rods]
+        low_mm, high_mm = self._ends_mm(boards, faces, rods, others)
+        spacers = [node for node in others if low_mm < self._along(node).mean() < high_mm]
+        hole_mm = min(hole.diameter_mm for n in boards for p in plates[n] for hole in p.holes)
+        widths = [self._width_mm(node) for node in spacers if not _FASTENER.search(node.name)]
+        return Stack(
+            axis=self._axis,
+            rods_mm=Column(self._axis, tuple(p for node in boards for p in plates[node])).rods_mm,
+            hole_mm=hole_mm,
+            boards=tuple(boards),
+            rods=tuple(rods),
+            spacers=tuple(spacers),
+            ends_mm=(low_mm, high_mm),
+            rod_mm=min(max(map(self._shank_mm, rods)), hole_mm) if rods else None,
+            spacer_mm=min((mm for mm in widths if mm > hole_mm + 0.2), default=None),
+            frame=tuple(node for node in plates if node not in boards and not node.fits(fix)),
+        )
+
+    def _board_of(self, plate: Plate) -> Node:
+        """The largest subassembly around a plate that is still one board."""
+        board, side_mm = plate.body, np.ptp(self._source.bounds(plate.body), axis=0).max()
+        for node in plate.body.ancestors():
+            bodies = set(node.bodies())
+            inner = [each for each in self._plates if each.body in bodies]
+            pairs = itertools.pairwise(each.faces_mm for each in inner)
+            is_one = all(above[0] - below[1] < _ONE_PIECE_MM for below, above in pairs)
+            is_bought = (
+                node in self._named
+                and len(inner) < len(self._plates)
+                and not any(n in self._named for n in node.walk() if n is not node)
+                and not any(rod in self._rods for rod in node.walk())
+            )
+            is_compact = np.ptp(self._source.bounds(node), axis=0).max() <= 1.5 * side_mm
+            if node.is_part or (is_compact and (is_one or is_bought)):
+                board = node
+        return board
+
+    def _is_frame(self, node: Node, plates: dict[Node, list[Plate]]) -> bool:
+        if _BOARD.search(node.name):
+            return False
+        if _STRUCTURE.search(node.name) or all(map(self._is_ring, plates[node])):
+            return True
+        # An end plate is one piece, and wider than the boards between the ends.
+        first, *between, last = plates if len(plates) > 1 else (node, node)
+        widest = [self._sides_mm(plate.body) for each in between for plate in plates[each]]
+        is_wider = bool(widest) and (self._sides_mm(node) > np.max(widest, axis=0) + 1.5).all()
+        return node in (first, last) and len(node.bodies()) == 1 and bool(is_wider)
+
+    def _is_ring(self, plate: Plate) -> bool:
+        facing_mm2 = self._source.mesh(plate.body).area_vectors[:, self._axis].clip(0).sum()
+        return bool(facing_mm2 < _LEAST_FILL * self._sides_mm(plate.body).prod())
+
+    def _is_stack(self, boards: list[Node], faces: Array) -> bool:
+        """Without rods or spacers, panels on opposite sides of a satellite would pass for one."""
+        if len(boards) == 1:
+            return bool(self._rods)
+        gaps_mm, side_mm = faces[1:, 0] - faces[:-1, 1], self._sides_mm(boards[0]).min()
+        is_held = self._rods or any(
+            faces[0, 1] < self._along(node).mean() < faces[-1, 0]
+            and not _FASTENER.search(node.name)
+            for node in self._on_rods
+        )
+        return bool(gaps_mm.max() > 0 and (is_held or gaps_mm.min() < 0.7 * side_mm))
+
+    def _ends_mm(
+        self, boards: list[Node], faces: Array, rods: list[Node], others: list[Node]
+    ) -> tuple[float, float]:
+        """As far as the boards, spacers and rods reach, up to a frame or a nut on the rods."""
+        spacers = [n for n in others if self._is_hollow(n) and not _FASTENER.search(n.name)]
+        least = around(map(self._source.bounds, boards))[:, self._axis]
+        low_mm, high_mm = around(map(self._source.bounds, boards + rods + spacers))[:, self._axis]
+        own = {body for node in boards + rods + spacers for body in node.bodies()}
+        for body in self._source.root.bodies():
+            (low, high), reach = self._source.bounds(body)[:, self._across], _RING_MM / 2
+            near = ((self._rods_mm > low - reach) & (self._rods_mm < high + reach)).all(axis=1)
+            if body in own or not near.any():
+                continue
+            corners = upright(self._source.mesh(body), self._axis).corners
+            below = corners[corners[..., 2].max(axis=1) <= faces.min() + 0.01]
+            above = corners[corners[..., 2].min(axis=1) >= faces.max() - 0.01]
+            for rod_mm in self._rods_mm[near]:
+                low_mm = max(low_mm, (material_under(below, rod_mm, 4) or (0, low_mm))[1])
+                high_mm = min(high_mm, (material_under(above, rod_mm, 4) or (high_mm, 0))[0])
+        return float(min(low_mm, least[0])), float(max(high_mm, least[1]))
+
+    def _coaxial(self, node: Node) -> Iterator[Node]:
+        """The slim parts on the lines of holes."""
+        bounds = self._source.bounds(node)[:, self._across]
+        if np.ptp(bounds, axis=0).max() <= _WIDEST_SPACER_MM and (
+            node.is_part or node in self._named
+        ):
+            if np.linalg.norm(self._rods_mm - bounds.mean(axis=0), axis=1).min() <= _COAXIAL_MM:
+                yield node
+        elif not node.is_part:
+            for child in node.children:
+                yield from self._coaxial(child)
+
+    def _is_rod(self, node: Node) -> bool:
+        low_mm, high_mm = self._along(node)
+        passed = [p.faces_mm for p in self._plates if low_mm < np.mean(p.faces_mm) < high_mm]
+        is_long = bool(passed) and passed[-1][0] - passed[0][1] > _ONE_PIECE_MM
+        return is_long and not self._is_hollow(node)
+
+    def _is_hollow(self, node: Node) -> bool:
+        middle = self._source.bounds(node)[:, self._across].mean(axis=0)
+        meshes = (upright(self._source.mesh(body), self._axis) for body in node.bodies())
+        return not any(material_under(mesh.corners, middle, 1) for mesh in meshes)
+
+    def _shank_mm(self, rod: Node) -> float:
+        """A bolt's head does not count: its volume over its length is near enough."""
+        area_mm2 = self._source.volume_mm3(rod.bodies()) / np.ptp(self._along(rod))
+        return min(self._width_mm(rod), round(float(np.sqrt(4 * area_mm2 / np.pi)), 1))
+
+    def _width_mm(self, node: Node) -> float:
+        return round(float(self._sides_mm(node).min()), 1)
+
+    def _sides_mm(self, node: Node) -> Array:
+        return np.asarray(np.ptp(self._source.bounds(node), axis=0)[self._across])
+
+    def _along(self, node: Node) -> Array:
+        return self._source.bounds(node)[:, self._axis]
+
+    @staticmethod
+    def _faces_mm(plates: list[Plate]) -> tuple[float, float]:
+        return min(plate.faces_mm[0] for plate in plates), max(
+            plate.faces_mm[1] for plate in plates
+        )

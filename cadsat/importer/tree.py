@@ -1,0 +1,124 @@
+"""An assembly with every instance in its place."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from cadsat.cad.assembly import Instance, Lump, Product
+from cadsat.importer.names import fits, is_generic, stem
+from cadsat.model.errors import InputError
+from cadsat.model.space import Array, Vec3
+
+MOST_NODES = 200_000
+
+
+@dataclass(eq=False)
+class Node:
+    """A subassembly, a part, or one body of a part. Only a node with no children has a `lump`."""
+
+    names: tuple[str, ...]  # of the instance and of its product, as far as the file gives them
+    product: Product
+    place: Array  # 4×4, in the assembly's axes
+    color: Vec3 | None
+    parent: Node | None = field(repr=False)
+    children: list[Node] = field(default_factory=list, repr=False)
+    is_body: bool = False  # of its parent, rather than a part of its own
+    alias: str = ""  # a name that tells it from different parts of the same name
+
+    @property
+    def name(self) -> str:
+        """Without the suffixes of instance and version."""
+        return stem(self.names[0]) if self.names else self.parent.name if self.parent else "Part"
+
+    @property
+    def lump(self) -> Lump:
+        return self.product.lumps[0]
+
+    @property
+    def is_part(self) -> bool:
+        """Bodies side by side in the root are an assembly that was saved as one part."""
+        is_one = bool(self.parent) or not self.children
+        return is_one and all(node.is_body for node in self.walk() if node is not self)
+
+    def walk(self) -> Iterator[Node]:
+        yield self
+        for child in self.children:
+            yield from child.walk()
+
+    def bodies(self) -> list[Node]:
+        return [node for node in self.walk() if not node.children]
+
+    def ancestors(self) -> Iterator[Node]:
+        """From its parent up, without the root."""
+        if self.parent and self.parent.parent:
+            yield self.parent
+            yield from self.parent.ancestors()
+
+    def fits(self, patterns: Collection[str]) -> bool:
+        return any(fits(name, pattern) for name in self.names for pattern in patterns)
+
+    def without(self, others: Collection[Node]) -> Product:
+        """Its product, less those of its descendants."""
+        if not any(node in others for node in self.walk() if node is not self):
+            return self.product
+        back, kept = np.linalg.inv(self.place), []
+        for child in self.children:
+            if child not in others and any((inner := child.without(others)).placed()):
+                name = "" if child.is_body else "".join(child.names[:1])
+                kept.append(Instance(name, inner, back @ child.place, child.color))
+        return replace(self.product, lumps=(), instances=tuple(kept))
+
+
+def tree_of(root: Product, name: str) -> Node:
+    """`name` is for a root that has none."""
+    count = 0
+
+    def grown(instance: Instance, parent: Node | None) -> Node:
+        nonlocal count
+        if (count := count + 1) > MOST_NODES:
+            raise InputError(f"it has more than {MOST_NODES:,} instances. Export fewer parts.")
+        product = instance.product
+        place, color = instance.place, instance.color
+        if parent:
+            place, color = parent.place @ place, color or parent.color
+        given = ["" if is_generic(instance.name) else instance.name, product.name]
+        is_body = not any(given)
+        if is_single := len(product.lumps) == 1 and not product.instances:
+            given.append(product.lumps[0].name if is_body else "")
+        names = tuple(dict.fromkeys(filter(None, given)))
+        node = Node(names, product, place, color, parent, is_body=is_body)
+        if not is_single:
+            own = (Instance("", singles.setdefault(n, Product("", (n,)))) for n in product.lumps)
+            node.children = [grown(each, node) for each in (*own, *product.instances)]
+        return node
+
+    singles: dict[Lump, Product] = {}
+    top = grown(Instance("" if root.name else name, root), None)
+    while len(top.children) == 1 and not root.name and not top.children[0].is_part:
+        top, root = top.children[0], top.children[0].product
+        top.parent = None
+    return top
+
+
+def outline(node: Node) -> list[dict[str, Any]]:
+    """What a node holds, with equal instances counted together."""
+    if node.is_part and len({child.names for child in node.children if child.names}) < 2:
+        return []
+    firsts, counts = dict[object, Node](), Counter[object]()
+    for child in node.children:
+        firsts.setdefault(key := (child.name, child.product), child)
+        counts[key] += 1
+    return [
+        {
+            "name": child.name,
+            "instances": counts[key],
+            "solids": sum(body.lump.is_solid for body in child.bodies()),
+            "parts": outline(child),
+        }
+        for key, child in firsts.items()
+    ]
