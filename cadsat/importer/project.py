@@ -150,7 +150,8 @@ class Draft:
             tensor = np.array(own.inertia_tensor_kg_m2)
             section |= zip(("com_x_mm", "com_y_mm", "com_z_mm"), own.center_of_mass_mm, strict=True)
             for i, j in itertools.combinations_with_replacement(range(3), 2):
-                section[f"i{AXES[i]}{AXES[j]}_kg_m2"] = tensor[i, j] * (1 if i == j else -1)
+                section[f"i{AXES[i]}{AXES[j]}_kg_m2"] = tensor[i, j]
+            section["product_sign"] = "-"
         self.components.append(section)
         self._placements.append(Placement(item.name, module, vec3(center_mm), turn_deg))
 
