@@ -13,13 +13,14 @@ from cadsat.files.fixed import read_fixed
 from cadsat.files.frame import settle_frame
 from cadsat.files.models import ModelFiles
 from cadsat.files.rules import SECTIONS, read_rules
-from cadsat.files.section import Section
+from cadsat.files.section import Section, quoted
 from cadsat.files.structure import beyond_envelope, read_structure
-from cadsat.files.table.entries import read_overrides
+from cadsat.files.table.entries import read_details, read_overrides
 from cadsat.files.table.extras import BOARDS, extra_columns
 from cadsat.files.table.headers import FIELDS
-from cadsat.files.table.options import read_options
+from cadsat.files.table.options import add, read_options
 from cadsat.files.table.reader import Table, read_table
+from cadsat.files.table.words import is_frame
 from cadsat.files.text import locate, read_text
 from cadsat.model.errors import InputError
 from cadsat.model.rules import Rules
@@ -45,8 +46,10 @@ class Project(NamedTuple):
 def read_project(path: Path) -> Satellite:
     """The satellite of a project file, or of the folder that holds one."""
     satellite, table = survey_project(path)
-    if table.rows and not satellite.components:  # without rows it is a bare structure
-        raise InputError(f"{satellite.sources[0]}: {NOTHING_TO_PLACE}")
+    if table.items and not satellite.components:  # without rows it is a bare structure
+        names = ", ".join(item.name for item in table.items if item.role == "lacks a size")
+        fix = f" Give `size_mm` in the [[component]] of those that take room: {names}."
+        raise InputError(f"{satellite.sources[0]}: {NOTHING_TO_PLACE}{fix * bool(names)}")
     return satellite
 
 
@@ -60,7 +63,11 @@ def survey_project(path: Path) -> Project:
     entries = {key: list(top.sections(key, f"[[{key}]]")) for key in _LISTS}
     table_path = locate(path.parent, top.text("components"))
     options = read_options(top.section("table", "[table]"), (*FIELDS, *extra_columns()))
-    overrides = list(read_overrides(entries["component"]))
+    details = [locate(path.parent, options.details)] if options.details else []
+    overrides = [
+        *(row for file in details for row in read_details(file)),
+        *read_overrides(entries["component"]),
+    ]
     models, warnings = ModelFiles((path.parent,)), list[str]()
 
     written = (entry.values.get("model") for entry in entries["fixed"])
@@ -82,25 +89,50 @@ def survey_project(path: Path) -> Project:
     table = read_table(
         table_path, options, structure.module_named, models, sections=sections, overrides=overrides
     )
-    if not (table.rows or overrides or entries["fixed"]):
+    if not (table.items or overrides or entries["fixed"]):
         raise InputError(f"{table_path}: there is no component under the header.")
     satellite = replace(structure, components=table.components, spread=table.spread)
     refuse(satellite_problems(satellite), path)
-    satellite = settle_frame(top, satellite, None)
+    warnings += _about_frame(top, satellite, table)
+    satellite = settle_frame(top, satellite, table.frame_kg)
     for mount in dict.fromkeys(module.mount for module in modules):
         if settle := hook(mount, "keys", "settle"):
-            satellite = settle(satellite)
+            try:
+                satellite = settle(satellite)
+            except InputError as error:
+                raise InputError(f"{path}: {error}") from None
+    if any(component.model for component in satellite.components):
+        from cadsat.mounts.boards.advice import advice  # it imports the CAD layer
+
+        warnings += [f"{path}: {line}" for line in advice(satellite)]
 
     if bus:
         warnings += [f"{path}: {warning}" for warning in beyond_envelope(bus, modules)]
     satellite = replace(
         satellite,
-        sources=tuple(dict.fromkeys((path, table_path, *models.paths))),
+        sources=tuple(dict.fromkeys((path, table_path, *details, *models.paths))),
         warnings=tuple(
             dict.fromkeys((*warnings, *satellite.warnings, *table.warnings, *models.warnings))
         ),
     )
     return Project(satellite, table)
+
+
+def _about_frame(top: Section, satellite: Satellite, table: Table) -> list[str]:
+    has_frame = bool(satellite.bus and satellite.bus.frame)
+    if table.frame_kg is not None and not has_frame:
+        raise top.error(
+            "frame under [table] needs a [bus] with a frame. Name those rows in spread."
+        )
+    if not has_frame or table.frame_kg is not None or not satellite.fixed[0].mass_kg:
+        return []
+    found = [item for item in table.items if is_frame(item.name) and item.mass_kg]
+    names = [item.name for item in found if item.name not in item.masses.reading.options.parts]
+    return [
+        f"{top.path}: the frame may count twice, as the bus's and as the table's "
+        f"{', '.join(map(quoted, names))}. To count the table's alone, {add('frame', names)} "
+        "If that is no frame, name it in `parts` there."
+    ] * bool(names)
 
 
 def _project_file(path: Path) -> Path:

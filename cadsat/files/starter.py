@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import runpy
 import shutil
+from collections.abc import Sequence
 from importlib import resources
 from pathlib import Path
 
@@ -34,11 +35,7 @@ def init_project(
     script = source / _PARTS_SCRIPT
     parts = runpy.run_path(str(script))["PARTS"] if script.exists() else {}
     names = [Path(PROJECT_FILE), Path("components.csv"), *map(Path, parts)]
-    if taken := [str(name) for name in names if os.path.lexists(folder / name)]:
-        raise InputError(
-            f"{folder}: it already holds {', '.join(taken)}, which cadsat will not overwrite. "
-            "Choose another folder."
-        )
+    refuse_to_overwrite(folder, names)
     # Deepest first, so that the project file appears only once all that it needs is there.
     for parent in sorted({name.parent for name in names}, reverse=True):
         with staged(folder / parent) as scratch:
@@ -50,6 +47,20 @@ def init_project(
     return tuple(folder / name for name in names)
 
 
+def refuse_to_overwrite(folder: Path, names: Sequence[Path]) -> None:
+    if taken := [str(name) for name in names if os.path.lexists(folder / name)]:
+        raise InputError(
+            f"{folder}: it already holds {', '.join(taken)}, which cadsat will not overwrite. "
+            "Choose another folder."
+        )
+
+
+def bus_named(bus: str | None) -> str:
+    if (bus := DEFAULT_BUS if bus is None else bus).upper() not in BUSES:
+        raise InputError(f'There is no bus "{bus}". The buses are {", ".join(BUSES)}.')
+    return bus.upper()
+
+
 def _examples() -> Path:
     return Path(str(resources.files("cadsat.examples")))
 
@@ -58,9 +69,7 @@ def _example_name(example: str | None, bus: str | None) -> str:
     if example is not None and bus is not None:
         raise InputError("Give an example or a bus, not both.")
     if example is None:
-        if (bus := DEFAULT_BUS if bus is None else bus).upper() not in BUSES:
-            raise InputError(f'There is no bus "{bus}". The buses are {", ".join(BUSES)}.')
-        return f"bus-{bus.lower()}"
+        return f"bus-{bus_named(bus).lower()}"
     if example not in (known := example_names()):
         raise InputError(
             f'There is no example "{example}".{did_you_mean(example, known)} '

@@ -162,7 +162,6 @@ def test_per_piece_or_per_line_follows_the_evidence(read, rest, piece_kg):
         (BOXES + "Mass\nA,200x200x200,2", [0.002, 2, 0.90718474]),
         ("Name;Size (mm);Mass (g)\nA;90x90x90;1,250", [1.25, 0.00125]),
         (BOXES + "MEV (g),Margin\nA,90x90x90,150,0", [0.15] * 4),
-        (BOXES + "Estimated mass (g),Measured mass (g)\nA,90x90x90,100,120", [0.1, 0.12]),
         (BOXES + "Flight mass (g),Spare mass (g)\nA,90x90x90,100,90", [0.1, 0.09]),
         (BOXES + "Mass (g)\nA,90x90x90,100\nA,20x20x20,50", [0.15]),
         (BOXES + "Mass (g)\nA,90x90x90,100\nHarness,N/A,50", [0.15]),

@@ -27,7 +27,9 @@ def test_the_table_is_found_on_a_later_sheet(read):
 
 def test_two_candidate_sheets_are_asked_about(read, offered):
     book = workbook(Old=[HEADER, RADIO], New=[HEADER, [*RADIO[:4], 2]])
-    assert [read(book, line).mass_kg for line in offered(book)] == [0.00125, 0.002]
+    assert [read(book, line).mass_kg for line in offered(book)] == pytest.approx(
+        [0.00125, 0.002, 0.00325]
+    )
 
 
 def test_a_hidden_sheet_is_no_candidate_and_a_hidden_row_counts(read):

@@ -13,7 +13,6 @@ from cadsat.files.table.extras import extra_meaning, unit_in
 from cadsat.files.table.headers import FIELDS, SIZES, Meaning, read_header, read_loosely
 from cadsat.files.table.options import KG_PER, MM_PER, TableOptions, add, setting
 from cadsat.files.table.sheets import Row
-from cadsat.model.errors import did_you_mean
 from cadsat.model.parts import Shape
 
 SHAPE_SPELLED: dict[str, Shape] = {
@@ -30,7 +29,7 @@ _TICKS = ({"x"}, {"y"}, {"any"})  # a column of just these says yes, and is no r
 # Ordinary headers that are one slip away from one of ours.
 _NOT_SLIPS = {"mode", "modes", "rate", "share", "quality", "state", "note", "date", "time", "race"}
 _NOT_SLIPS |= {"side", "site", "main", "origin", "modelno", "modelname", "modelid", "parameter"}
-_NOT_SLIPS |= {"phase", "space", "class"}
+_NOT_SLIPS |= {"phase", "space", "class", "com"}
 _NUMBERING = {"#", "no", "nr", "n", "nb", "nos", "num", "number"}
 _OTHER_BUDGETS = {"power", "cost", "price", "link", "data", "volume", "thermal", "schedule"}
 
@@ -44,6 +43,11 @@ class Column:
     @property
     def field(self) -> str | None:
         return self.meaning.field
+
+    @property
+    def place(self) -> str:
+        """What stands for a header that is blank or repeated."""
+        return f"(column {self.index + 1})"
 
     def holding(self, field: str | None) -> Column:
         return replace(self, meaning=replace(self.meaning, field=field))
@@ -91,8 +95,10 @@ class Columns:
     ) -> None:
         self.problems: list[str] = []
         self.warnings: list[str] = []
+        self.assumed: list[Column] = []  # read by a guess, which the warnings show
+        self.suspects: list[Column] = []  # not read, though they look as if they should be
         self._options, self._modules = options, modules
-        self._chosen = {h.casefold() for h in (*options.columns.values(), *options.ignore_columns)}
+        self._chosen = {header.casefold() for header in options.headers}
         data = [row for row in body if any(map(is_amount, row.texts))]
         self._cells = [
             [row[column.index].text for row in data if not is_blank(row[column.index].text)]
@@ -105,7 +111,6 @@ class Columns:
         self._settle_line_masses()
         self._settle_repeats()
         self._settle_extras(extras)
-        self._check_settings()
         self._check_unread()
 
     def of(self, field: str) -> list[Column]:
@@ -168,8 +173,12 @@ class Columns:
                 )
 
     def _settle_sides(self) -> None:
-        if all(self[axis] for axis in "xyz") and not any(self[field] for field in SIZES):
-            headers = [column.header for axis in "xyz" for column in self.of(axis)]
+        axes = [column for axis in "xyz" for column in self.of(axis)]
+        cells = [plain(cell) for column in axes for cell in self._cells[column.index]]
+        # A shape may leave a side unused. Otherwise only a position is 0 or less.
+        placed = not self["shape"] and any(re.fullmatch(r"-.*|0([.,]0*)?", c) for c in cells)
+        if all(self[a] for a in "xyz") and not placed and not any(self[f] for f in SIZES):
+            headers = [column.header for column in axes]
             for axis, field in zip("xyz", ("length", "width", "height"), strict=True):
                 self._set(field, *self.of(axis))
             self.warnings.append(
@@ -233,6 +242,9 @@ class Columns:
                 likely = []
             for column in likely:
                 self._assume(column)
+        sized = [c for c in unread if _mostly_sizes(self._cells[c.index])]
+        if len(sized) == 1 and not any(self[field] for field in (*SIZES, "model")):
+            self._assume(sized[0].holding("size"))
         margins = [c for c in unread if "margin" in c.meaning.words and c.meaning.unit == "%"]
         margins = [c for c in margins if not _OTHER_BUDGETS & set(c.meaning.words)]
         if len(margins) == 1 and not self["margin"]:
@@ -260,17 +272,11 @@ class Columns:
 
     def _assume(self, column: Column) -> None:
         self.all[column.index] = column
+        self.assumed.append(column)
         self.warnings.append(
             f'column "{column.header}" was read as the {column.field}. If that is right, '
             + add(f"columns.{column.field}", column.header)
         )
-
-    def _check_settings(self) -> None:
-        headers = [column.header for column in self.all]
-        for header in (*self._options.columns.values(), *self._options.ignore_columns):
-            if header.casefold() not in map(str.casefold, headers):
-                hint = did_you_mean(header, headers)
-                self.problems.append(f'[table] names a column "{header}" that is not there.{hint}')
 
     def _check_unread(self) -> None:
         """A misspelt rule must not pass for an extra column."""
@@ -283,6 +289,7 @@ class Columns:
                     "name it in `skip` under [table]."
                 )
             elif field := self._mistaken_for(column):
+                self.suspects.append(column.holding(field))
                 label = column.header or f"number {column.index + 1}"
                 self.problems.append(
                     f'column "{label}" is not one that cadsat knows. Did you mean "{field}"? '
@@ -329,6 +336,11 @@ def _counts_pieces(cells: Sequence[str]) -> bool:
         return False
     steps = list(itertools.pairwise(map(int, cells)))
     return not (all(a < b for a, b in steps) or all(b in (1, a + 1) for a, b in steps))
+
+
+def _mostly_sizes(cells: Sequence[str]) -> bool:
+    sizes = (re.match(r"[\d.,]+ ?\w* ?[x*] ?[\d.,]+ ?\w* ?[x*] ?\d", plain(cell)) for cell in cells)
+    return 2 * sum(map(bool, sizes)) >= max(len(cells), 1)
 
 
 def _any_file(cells: Sequence[str]) -> bool:

@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Collection, Iterable, Sequence
+from copy import copy
+from dataclasses import replace
 from typing import TypeVar, get_args
 
 import numpy as np
@@ -14,6 +16,7 @@ from cadsat.files.table.cells import CellError, Scale, lacks_value, plain, signe
 from cadsat.files.table.columns import SHAPE_SPELLED
 from cadsat.files.table.entries import Entry
 from cadsat.files.table.extra_values import (
+    as_board,
     board_sides,
     extra_number,
     extra_values,
@@ -55,7 +58,15 @@ def read_component(
         position_sigma_mm=_position_sigma(entry),
         **extra_values(entry, envelope[1][2] if envelope else 0.0),
     )
-    return None if entry.failed else component
+    return None if entry.failed else as_board(entry, component, len(modules))
+
+
+def size_problem(entry: Entry) -> str:
+    """Why the size in a row's cells is of no use, without noting that as a problem."""
+    trial = copy(entry)
+    trial.reading = replace(entry.reading, problems=[], _asked=set())
+    _stated_envelope(trial)
+    return next((message for _, message in trial.reading.problems), "")
 
 
 def mass_sigma_kg(entry: Entry, piece_kg: float, pieces_in_mass: int) -> float:
@@ -118,6 +129,12 @@ def _stated_envelope(entry: Entry) -> tuple[Shape, Vec3] | None:
             given.append((side, 2 * length_mm if field == "radius" else length_mm))
     if (lengths := _lengths(entry, "size")) and (column := entry.column("size")):
         has_height = any(side == "height" for side, _ in given)
+        if (
+            len(lengths) == 2
+            and not has_height
+            and {"dia", "diameter", "ø"} & {*column.meaning.words}
+        ):
+            shape = shape or "cylinder"  # as in the header "L x W x H, or dia x H"
         named = _name_sides(lengths, column.meaning.order, shape, has_height)
         given += [(side, length_mm) for side, length_mm in named if not entry.overrides(side)]
     if not entry.has("model"):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 from cadsat.files.section import Section, is_number, quoted
@@ -13,11 +14,12 @@ from cadsat.files.table.extras import extra_columns, extra_meaning
 from cadsat.files.table.headers import EXTENTS, FIELDS, SIZES, read_header
 from cadsat.files.table.options import MM_PER, add
 from cadsat.files.table.rows import Reading
-from cadsat.files.table.sheets import Cell, Row
-from cadsat.model.errors import did_you_mean
+from cadsat.files.table.sheets import Cell, Row, read_sheets
+from cadsat.model.errors import InputError, did_you_mean
 
 Value = TypeVar("Value")
 
+_WHOLE_ENVELOPES = ({"size"}, {"model"}, {"length", "width", "height"}, {"diameter", "height"})
 _USUAL_KEYS = ("size_mm", "mass_kg", "mass_g", "length_mm", "width_mm", "height_mm", "fov_deg")
 
 
@@ -53,10 +55,38 @@ def read_overrides(sections: Iterable[Section]) -> Iterator[Override]:
         yield Override(section.text("name"), values, section.place)
 
 
-def column_named(header: str) -> Column | None:
+def read_details(path: Path) -> Iterator[Override]:
+    """A second table, whose rows each do what a [[component]] does."""
+    sheets = [sheet for sheet in read_sheets(path, None) if sheet.rows]
+    header, *rows = max(sheets, key=lambda sheet: len(_detail_columns(sheet.rows[0]))).rows
+    columns = _detail_columns(header)
+    names = [at for at, cell in enumerate(header.cells) if read_header(cell.text).field == "name"]
+    if not (names and columns):
+        raise InputError(f"{path}: start it with a header such as name,size_mm,mount")
+    for at, cell in enumerate(header.cells):
+        if cell.text and at not in (*names, *(column.index for column in columns.values())):
+            hint = did_you_mean(cell.text, [*_USUAL_KEYS, *FIELDS, *extra_columns()])
+            if hint:
+                raise InputError(f"{path}: unknown column {quoted(cell.text)}.{hint}")
+    for row in (row for row in rows if row[names[0]].text):
+        said = {field: Said(column, row[column.index]) for field, column in columns.items()}
+        filled = {
+            field: each
+            for field, each in said.items()
+            if each.cell.text.casefold() == "none" or not lacks_value(each.cell.text)
+        }
+        yield Override(row[names[0]].text, filled, f"{path.name}, row {row.number}")
+
+
+def _detail_columns(header: Row) -> dict[str, Column]:
+    named = (column_named(cell.text, at) for at, cell in enumerate(header.cells))
+    return {column.field: column for column in named if column and column.field}
+
+
+def column_named(header: str, index: int = -1) -> Column | None:
     meanings = (read_header(header), *(extra_meaning(header, name) for name in extra_columns()))
     known = {*FIELDS, *extra_columns()} - {"name", "margin"}
-    return next((Column(-1, header, m) for m in meanings if m and m.field in known), None)
+    return next((Column(index, header, m) for m in meanings if m and m.field in known), None)
 
 
 def _cell(section: Section, key: str, field: str) -> Cell:
@@ -79,7 +109,7 @@ class Entry:
         self._said = {c.field: Said(c, row[c.index]) for c in reading.columns.all[::-1] if c.field}
         self._places: dict[str, str] = {}
         for override in overrides:
-            if override.values.keys() & {"size", "model"}:  # the envelope is given anew
+            if any(override.values.keys() >= envelope for envelope in _WHOLE_ENVELOPES):
                 replaced = (*SIZES, "shape")
                 self._said = {f: said for f, said in self._said.items() if f not in replaced}
             self._said |= override.values

@@ -5,6 +5,7 @@ from __future__ import annotations
 import difflib
 import re
 from collections.abc import Callable, Collection
+from dataclasses import replace
 from typing import Any, TypeVar
 
 from cadsat.files.table.cells import CellError, Scale, lacks_value, plain, signed_axis
@@ -12,12 +13,16 @@ from cadsat.files.table.entries import Entry
 from cadsat.files.table.extras import extra_columns, of_terms, units_of
 from cadsat.files.table.options import MM_PER
 from cadsat.files.table.sheets import Cell
+from cadsat.model.parts import Component
 from cadsat.model.space import FACES, Face, Vec3, vec3
 
 Value = TypeVar("Value")
 
 PC104_MM = (95.89, 90.17)
 PLATE_MM = 1.6
+_LEAST_BOARD_MM = (89.0, 84.0)  # that reach around the holes
+_MOST_BOARD_MM = 96.5
+_TALLEST_BOARD_MM = 60.0  # a taller box is left free where there is another bay
 
 _MOUNTS = {
     **dict.fromkeys(("board", "boards", "pc104", "pc/104", "pc-104"), "board"),
@@ -35,7 +40,6 @@ def extra_values(entry: Entry, height_mm: float) -> dict[str, Any]:
         "connector": _connector(entry),
         "mounting_face": _read(entry, "mounting_face", _face),
         "keep_out_mm": _read(entry, "keep_out", lambda cell: _keep_out(entry, cell)),
-        "subsystem": _read(entry, "subsystem", lambda cell: cell.text),
     }
     for column in of_terms():
         text = entry.text(column.name) if entry.has(column.name) else None
@@ -95,9 +99,35 @@ def board_sides(entry: Entry, given: Collection[str]) -> list[tuple[str, float]]
     sides = []
     if reach_mm != [None, None] and ("height" not in given or None not in reach_mm):
         sides.append(("height", round(PLATE_MM + sum(filter(None, reach_mm)), 9)))
-    if {*given, *dict(sides)} == {"height"} and (sides or mount(entry) == "board"):
+    if {*given, *dict(sides)} == {"height"} and (
+        sides or mount(entry) == "board" or entry.reading.options.pc104_boards
+    ):
         sides += zip(("length", "width"), PC104_MM, strict=True)
     return sides
+
+
+def as_board(entry: Entry, component: Component, bays: int) -> Component:
+    """With `pc104_boards`, a box of that footprint is a board unless its row says otherwise."""
+    x_mm, y_mm, z_mm = component.size_mm
+    short_mm, long_mm = sorted((x_mm, y_mm))
+    is_board = (
+        entry.reading.options.pc104_boards
+        and (component.mount == "board" or plain(entry.text("mount")) not in _MOUNTS)
+        and component.shape == "box"
+        and not (component.model or component.modules)
+        and "z" in (component.face or component.axis or "z")
+        and short_mm >= _LEAST_BOARD_MM[1]
+        and _LEAST_BOARD_MM[0] <= long_mm <= _MOST_BOARD_MM
+        and (z_mm <= _TALLEST_BOARD_MM or bays == 1)
+    )
+    if not is_board:
+        return component
+    # A budget's length and width come in either order. Datasheet values fix the axes.
+    fixed = component.center_of_mass_mm or component.inertia_tensor_kg_m2 or component.keep_out_mm
+    size_mm = (
+        (long_mm, short_mm, z_mm) if x_mm < _LEAST_BOARD_MM[0] and not fixed else component.size_mm
+    )
+    return replace(component, mount="board", size_mm=size_mm)
 
 
 def _below_mm(entry: Entry, height_mm: float) -> float | None:

@@ -38,22 +38,22 @@ _HEADERS = {
     "name": "name|component name|component|components|item name|part name|unit name|equipment name"
     "|item|items|part|parts|equipment|device|hardware|element|instrument|designation|nomenclature"
     "|component description|item description|part description|description|label|nom|composant"
-    "|komponente|bauteil|bezeichnung|componente|nombre|nome|名称|部件|наименование"
+    "|equipo|elemento|komponente|bauteil|bezeichnung|componente|nombre|nome|名称|部件|наименование"
     "|unit|assembly|product|id|part number|subsystem|system|# name",
     "shape": "shape|structure|geometry|form|type|shape type|forme|forma|形状",
     "size": f"{_SIZE_WORDS}|bounding box|taille",
     "length": "length|l|len|lange|laenge|longueur|largo|长|长度|длина|length diameter"
-    f"|diameter length|length dia|l d|l ø|lx|dx|{_on_axis(f'{_SIZE_WORDS}|length', 'x')}",
+    f"|diameter length|length dia|l d|l ø|lx|dx|{_on_axis(f'{_SIZE_WORDS}|length|width', 'x')}",
     "width": "width|w|wid|breadth|breite|largeur|ancho|宽|宽度|ширина|ly|dy"
-    f"|{_on_axis(f'{_SIZE_WORDS}|length|width', 'y')}",
+    f"|{_on_axis(f'{_SIZE_WORDS}|length|width|depth', 'y')}",
     "height": "height|h|ht|hgt|hohe|hoehe|hauteur|alto|高|高度|высота|lz|dz|height thickness"
-    f"|{_on_axis(f'{_SIZE_WORDS}|length|height', 'z')}",
+    f"|{_on_axis(f'{_SIZE_WORDS}|length|height|depth|thickness', 'z')}",
     "diameter": "diameter|dia|diam|ø|φ|⌀|od|durchmesser|diametre|diametro|直径|диаметр",
     "radius": "radius",
     "mass": "",
     "quantity": "quantity|qty|qnty|qte|count|pieces|pcs|number units|no units|number items|no items"
     "|number pieces|number parts|# units|# items|no off|number off|quant|amount|quantite|anzahl"
-    "|menge|stuck|cantidad|multiplicity|instances|copies|数量|количество|units",
+    "|menge|stuck|cantidad|quantita|quantidade|qtd|qtde|aantal|antal|ilosc|multiplicity|instances|copies|数量|количество|units",
     "margin": "",
     "face": "face|facing",
     "axis": "axis",
@@ -103,9 +103,10 @@ _WITH = word_set("with w incl including inc plus + after")
 _WITHOUT = word_set("without wo excl excluding no before")
 _MARGINED = {"mev", "predicted", "margined"}
 _NEUTRAL = word_set(
-    "cbe current best estimate estimated est basic base nominal measured actual dry net "
+    "cbe current best estimate estimated est basic base nominal measured actual dry net weighed "
     "component part item equipment per value allowance maturity design"
 )
+_MEASURED = word_set("measured actual weighed built gemessen mesuree medida misurata real")
 _MASS_VOCABULARY = (
     _MASS | _PER_PIECE | _PER_LINE | _MARGIN | _WITH | _WITHOUT | _MARGINED | _NEUTRAL
 )
@@ -122,6 +123,7 @@ class Meaning:
     rank: int = 0  # of the spelling among the field's: 0 is cadsat's own
     per: str | None = None  # a mass of one "piece" or of the whole "line"
     margined: bool = False  # a mass that includes its margin
+    measured: bool = False  # a mass that wins over an estimate
     order: str = ""  # of the sides in a size, such as "hwl"
     words: tuple[str, ...] = ()
 
@@ -130,7 +132,8 @@ def read_loosely(header: str) -> Meaning:
     """A header by its familiar words alone, such as "Stowed height" or "Flight mass"."""
     meaning = read_header(header)
     if _MASS & set(meaning.words):
-        return _mass_header([w for w in meaning.words if w in _MASS_VOCABULARY], meaning.unit)
+        familiar = _mass_header([w for w in meaning.words if w in _MASS_VOCABULARY], meaning.unit)
+        return replace(familiar, measured=bool(_MEASURED & set(meaning.words)), words=meaning.words)
     fields = {read_header(word).field for word in meaning.words if len(word) > 2} & set(SIZES)
     fields = fields - {"size"} or fields
     return replace(meaning, field=fields.pop()) if len(fields) == 1 else meaning
@@ -138,18 +141,19 @@ def read_loosely(header: str) -> Meaning:
 
 @lru_cache(maxsize=4096)
 def read_header(header: str) -> Meaning:
-    text = _folded(header[:200])
+    text = folded(header[:200])
     unit, order = None, ""
     if found := _INERTIA_UNIT.search(text):
         unit, text = f"{found[1]} {found[2]}2", text.replace(found[0], " ")
     if found := _ORDER.search(text):
         order, text = "".join(side[0] for side in found.groups()), text.replace(found[0], " ")
+    text = re.sub(r"(?<=[\u4e00-\u9fff])(?=[a-z])", " ", text)  # Chinese has no spaces
     words = re.findall(r'[ø⌀σφ#%°+"]|[^\W_]+', re.sub(r"(mm|cm)\^?3", r"\1", text))
     if unit is None and words not in (["#"], ["x"]):
         unit, words = _take_unit(words)
     words = [word for word in words if word not in _FILLER]
     field, rank = _FIELD_OF.get("".join(words), (None, 0))
-    if order and (field == "size" or not words):
+    if order and (field == "size" or not words or words[0] in _SIZE_WORDS.split("|")):
         field = "size"
     elif field is None and words and words[0] in _SIZE_WORDS.split("|"):
         field, rank = _FIELD_OF.get("".join(words[1:]), (None, 0))  # "Dimensions" above "L"
@@ -164,7 +168,7 @@ def read_header(header: str) -> Meaning:
     return Meaning(field, unit, rank, order=order, words=tuple(words))
 
 
-def _folded(header: str) -> str:
+def folded(header: str) -> str:
     """Lower case without accents, with a space wherever two words meet."""
     text = re.sub(r"(?<=[a-z]{3})(?=[A-Z])", " ", re.sub("[¹³⁴-⁹]$", "", header)).replace("_", " ")
     text = unicodedata.normalize("NFKD", text.replace("×", "x")).casefold()
@@ -196,4 +200,11 @@ def _mass_header(words: list[str], unit: str | None) -> Meaning:
     if re.search(r"per (unit|piece|pc|item|part|component)|each", phrase):
         per = "piece"
     margined = bool(have & _MARGINED or (have & _MARGIN and not have & _WITHOUT))
-    return Meaning("mass", unit, per=per, margined=margined, words=tuple(words))
+    return Meaning(
+        "mass",
+        unit,
+        per=per,
+        margined=margined,
+        measured=bool(have & _MEASURED),
+        words=tuple(words),
+    )

@@ -6,28 +6,71 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from cadsat.files.table.cells import is_amount
 from cadsat.files.table.columns import Column
-from cadsat.files.table.headers import CENTER, MOMENTS, UNIT_OPTION
-from cadsat.files.table.items import Items
+from cadsat.files.table.headers import CENTER, MOMENTS, UNIT_OPTION, read_header
+from cadsat.files.table.items import Item, Items, Role
 from cadsat.files.table.masses import Masses
-from cadsat.files.table.options import add
-from cadsat.files.table.rows import COMMENT, Kind, Reading, row_words
+from cadsat.files.table.options import TableOptions, add
+from cadsat.files.table.rows import COMMENT, Reading, matches, row_words
 from cadsat.files.table.sheets import Row
+from cadsat.files.table.words import MARGIN
 
 _ABSURD_KG_PER_MM3 = 100e-6  # five times tungsten
-_RESERVES = {"margin", "contingency", "reserve"}
 _REMARKS = {"", "note", "notes", "comment", "comments", "remark", "remarks", "description"}
 
 
-def doubts(
-    reading: Reading,
-    masses: Masses,
-    rows: Sequence[tuple[Row, Kind]],
-    items: Items,
-) -> list[str]:
+def about_items(items: Items, options: TableOptions) -> Iterator[str]:
+    """What is still missing, and what has changed."""
+
+    def of(role: Role) -> list[Item]:
+        return [item for item in items.all if item.role == role]
+
+    if sizeless := of("lacks a size"):
+        yield (
+            f"{sum(item.mass_kg for item in sizeless):.6g} kg has no size yet, and is spread over "
+            f"the bays: {_some([item.name for item in sizeless], 40)}. Give each a size in its "
+            "[[component]], or name it in `spread` under [table]."
+        )
+        yield from (item.remark for item in sizeless if item.remark)
+    if massless := [item.name for item in of("lacks a mass") if item.name[:4] != "Row "]:
+        yield (
+            f"no mass yet, and so left out: {_some(massless, 40)}. Give each a mass in the table "
+            "or in a [[component]], or name it in `skip` under [table]."
+        )
+    if options.allow_gaps and (unplaced := [item.name for item in of("spread") if item.sized]):
+        yield f"spread, and not placed, in spite of a size: {_some(unplaced)}."
+    placing = ("face", "axis", "modules", "fov", *CENTER, *MOMENTS)
+    if ruled := [
+        item.masses.reading.label(item.line.row)
+        for item in of("spread")
+        if any(item.masses.reading.has(item.line.row, field) for field in placing)
+    ]:
+        yield f"spread evenly, so rules, centre of mass and inertia are not used: {_some(ruled)}."
+    dense = [
+        c.name for c in items.components if c.mass_kg > _ABSURD_KG_PER_MM3 * math.prod(c.size_mm)
+    ]
+    if dense:
+        yield f"far denser than any metal, so check the units: {_some(dense)}."
+    names = dict.fromkeys(item.name for item in items.all if item.line.row.number > 0)
+    came = [name for name in names if name not in options.known_rows]
+    went = [
+        name for name in options.known_rows if name not in names and not matches(name, options.skip)
+    ]
+    if options.known_rows and (came or went):
+        changes = [
+            f"{verb}: {_some(some, 40)}" for verb, some in (("came", came), ("went", went)) if some
+        ]
+        yield (
+            f"the table has changed. Rows that {'; rows that '.join(changes)}. When you have seen "
+            "to them, bring `known_rows` under [table] up to date."
+        )
+
+
+def about_sheet(masses: Masses) -> list[str]:
     """What was read in the likeliest way, which the user should know of."""
-    found = []
+    reading, rows = masses.reading, masses.rows
+    found = [*reading.columns.warnings, *reading.warnings]
+    gaps = reading.options.allow_gaps
 
     def about(chosen: Sequence[Row], message: str) -> None:
         if chosen:
@@ -35,12 +78,17 @@ def doubts(
 
     listed = [line.row for line in masses.lines]
     named = [(row, kind) for row, kind in rows if reading.name(row)]
-    weighed = [(row, kind) for row, kind in rows if is_amount(row[masses.main.index].text)]
-    placing = ("face", "axis", "modules", "fov", *CENTER, *MOMENTS)
-    unplaced = list(items.without_size)
-    unplaced += [row for row in listed if reading.name(row) in reading.options.spread]
+    margins = [
+        line.row
+        for line in masses.all
+        if line.kind == "summary"
+        and row_words(line.row) & MARGIN
+        and masses.main.index in line.masses
+        if line.masses[masses.main.index].value < masses.total_kg  # else it is a total
+    ]
     about(
-        [row for row, kind in named if kind == "heading"], "no mass or size, so taken as headings"
+        [row for row, kind in named if kind == "heading" and not gaps],
+        "no mass or size, so taken as headings",
     )
     about(
         [row for row in listed if COMMENT.match(row.texts[0])],
@@ -51,31 +99,37 @@ def doubts(
         "the name is a formula without a saved result, and was taken as text",
     )
     about(
-        [row for row, kind in weighed if kind == "summary" and row_words(row) & _RESERVES],
+        margins if reading.options.add_margin is not False else [],
         "a margin on the whole is not counted unless `spread` under [table] names it",
     )
     about([row for row in listed if row.hidden], "hidden in the workbook, and counted all the same")
-    about([line.row for line in masses.lines if masses.piece_kg(line) == 0], "the mass is zero")
     about(
-        [row for row in listed if row in unplaced and any(reading.has(row, f) for f in placing)],
-        "spread evenly, so rules, centre of mass and inertia are not used",
+        [line.row for line in masses.lines if masses.piece_kg(line) == 0 and not gaps],
+        "the mass is zero",
     )
     for column in reading.columns.all:
         passed = list(dict.fromkeys(reading.unread.get(column.field or "", [])))
         about(passed, f'column "{column.header}" was passed over where it gives no {column.field}')
+    counted = [reading.label(row) for row in listed if reading.name(row) in masses.figures.counts]
+    if counted and reading.options.count_in_name is None:
+        found.append(
+            f"taken as one piece, though the name may hold a count: {_some(counted)}. To say "
+            f"whether it does, {add('count_in_name', True, False)}"
+        )
     if assumed := reading.numbers.assumed:
         fix = add("decimal", "," if reading.numbers.separator == ";" else ".")
         found.append(f"{assumed[0]} was read with a thousands separator. If that is right, {fix}")
-    dense = [
-        c.name for c in items.components if c.mass_kg > _ABSURD_KG_PER_MM3 * math.prod(c.size_mm)
-    ]
-    if dense:
-        found.append(f"far denser than any metal, so check the units: {_some(dense)}.")
+    ignored = {header.casefold() for header in reading.options.ignore_columns}
+    for column in (c for c in reading.columns.all if gaps and c.header.casefold() not in ignored):
+        if not column.field and column.meaning.words and read_header(column.header).field == "mass":
+            found.append(
+                f'column "{column.header}" holds masses, and is not read. Name it in '
+                "`columns.mass` or in `ignore_columns` under [table]."
+            )
     found += _about_margins(reading, masses)
-    if masses.main.header == "mass_kg":  # written for cadsat, so every column is likely meant
-        ignored = {header.casefold() for header in reading.options.ignore_columns} | _REMARKS
+    if masses.main.header == "mass_kg" and not gaps:  # every column is likely meant for cadsat
         unread = [c.header for c in reading.columns.all if not c.field]
-        if unread := [header for header in unread if header.casefold() not in ignored]:
+        if unread := [header for header in unread if header.casefold() not in ignored | _REMARKS]:
             fix = add("ignore_columns", unread)
             found.append(f"not read: column {', '.join(unread)}. If that is right, {fix}")
     return found
@@ -93,9 +147,12 @@ def _about_margins(reading: Reading, masses: Masses) -> Iterator[str]:
         if options.add_margin:
             yield "add_margin is set, but no column holds a margin."
     elif options.add_margin is None:
-        unit = masses.likely_margin_unit
+        unit = masses.figures.likely_margin_unit
         options = replace(options, add_margin=True, margin_unit=unit, check_total=False)
-        margined = Masses(Reading(reading.columns, options, reading.numbers), masses.rows)
+        margined = Masses(
+            Reading(reading.columns, options, reading.numbers, weighed=reading.weighed),
+            masses.classified,
+        )
         amount = f"{margined.total_kg:.6g} kg" if not margined.reading.problems else "more"
         yield (
             f"margins were not added: the table has {masses.total_kg:.6g} kg without them, and "
@@ -103,7 +160,8 @@ def _about_margins(reading: Reading, masses: Masses) -> Iterator[str]:
         )
 
 
-def how_read(reading: Reading, masses: Masses, column: Column) -> str:
+def how_read(masses: Masses, column: Column) -> str:
+    reading = masses.reading
     if column.field is None:
         return "not read"
     option = UNIT_OPTION.get(column.field)
@@ -117,9 +175,10 @@ def how_read(reading: Reading, masses: Masses, column: Column) -> str:
         return "not read"
     way = masses.ways[column.index]
     how += f", per {way.per}" + ", with margin" * way.margined
-    reason = masses.reason if column is masses.main else "as a check"
+    other = "wins where it is filled" if way.measured else "as a check"
+    reason = masses.reason if column is masses.main else other
     return f"{how}, {reason}" if reason else how
 
 
-def _some(names: Sequence[str]) -> str:
-    return ", ".join(names[:10]) + ", ..." * (len(names) > 10)
+def _some(names: Sequence[str], most: int = 10) -> str:
+    return ", ".join(names[:most]) + ", ..." * (len(names) > most)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
@@ -20,8 +21,8 @@ SHARE_PER = {"%": 0.01, "fraction": 1.0}
 
 @dataclass(frozen=True, kw_only=True)
 class TableOptions:
-    sheet: str | None = None
-    rows: tuple[int, int] | None = None
+    sheet: tuple[str, ...] = ()
+    rows: tuple[int, ...] = ()  # the first and, if the table ends early, the last
     encoding: str | None = None
     decimal: str | None = None
     mass_unit: str | None = None
@@ -33,29 +34,47 @@ class TableOptions:
     add_margin: bool | None = None  # None: not added, with a warning
     check_total: bool = True
     number_repeats: bool = False
-    columns: Mapping[str, str] = field(default_factory=dict)  # what it holds -> its header
+    count_in_name: bool | None = None  # None: not read, with a warning
+    count_assemblies: str | None = None
+    allow_gaps: bool = False
+    pc104_boards: bool = False
+    details: str | None = None
+    columns: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # headers, by field
     ignore_columns: tuple[str, ...] = ()
     spread: tuple[str, ...] = ()
     skin: tuple[str, ...] = ()
+    frame: tuple[str, ...] = ()
     skip: tuple[str, ...] = ()
+    assemblies: tuple[str, ...] = ()
+    parts: tuple[str, ...] = ()
+    known_rows: tuple[str, ...] = ()
+
+    @property
+    def headers(self) -> list[str]:
+        """All that it names."""
+        return [
+            *(header for named in self.columns.values() for header in named),
+            *self.ignore_columns,
+        ]
 
 
 def read_options(section: Section, column_fields: Iterable[str]) -> TableOptions:
     section.allow(*(option.name for option in fields(TableOptions)))
-    columns = section.section("columns", "columns").allow(*column_fields)
+    columns = section.section("columns", "columns").allow(*column_fields, "measured_mass")
 
     def choice(key: str, choices: Iterable[str]) -> str | None:
         return section.choice(key, choices) if key in section else None
 
-    rows = None
-    if "rows" in section:
-        span = section.numbers("rows")
-        if len(span) != 2 or not 1 <= span[0] < span[1] or any(end % 1 for end in span):
-            raise section.wrong("rows", "the header's row and the last row, as in [5, 40]")
-        rows = (int(span[0]), int(span[1]))
+    def flag(key: str) -> bool | None:
+        return section.flag(key) if key in section else None
+
+    span = section.numbers("rows", ())
+    rising = all(low < high for low, high in itertools.pairwise((0, *span)))
+    if len(span) > 2 or not rising or any(end % 1 for end in span):
+        raise section.wrong("rows", "the header's row and the last row, as in [5, 40]")
     return TableOptions(
-        sheet=section.text("sheet") if "sheet" in section else None,
-        rows=rows,
+        sheet=tuple(dict.fromkeys(section.texts("sheet", []))),
+        rows=tuple(map(int, span)),
         encoding=section.text("encoding") if "encoding" in section else None,
         decimal=choice("decimal", ".,"),
         mass_unit=choice("mass_unit", KG_PER),
@@ -64,14 +83,23 @@ def read_options(section: Section, column_fields: Iterable[str]) -> TableOptions
         margin_unit=choice("margin_unit", SHARE_PER | KG_PER),
         mass_per=choice("mass_per", ("piece", "line")),
         product_sign=choice("product_sign", "+-"),
-        add_margin=section.flag("add_margin") if "add_margin" in section else None,
+        add_margin=flag("add_margin"),
         check_total=section.flag("check_total", True),
         number_repeats=section.flag("number_repeats", False),
-        columns={key: columns.text(key) for key in columns.values},
+        count_in_name=flag("count_in_name"),
+        count_assemblies=choice("count_assemblies", ("whole", "parts")),
+        allow_gaps=section.flag("allow_gaps", False),
+        pc104_boards=section.flag("pc104_boards", False),
+        details=section.text("details") if "details" in section else None,
+        columns={key: columns.texts(key) for key in columns.values},
         ignore_columns=section.texts("ignore_columns", []),
         spread=section.texts("spread", []),
         skin=section.texts("skin", []),
+        frame=section.texts("frame", []),
         skip=section.texts("skip", []),
+        assemblies=section.texts("assemblies", []),
+        parts=section.texts("parts", []),
+        known_rows=section.texts("known_rows", []),
     )
 
 

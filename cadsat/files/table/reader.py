@@ -1,27 +1,27 @@
-"""Component tables as people keep them. Whatever is ambiguous is asked, never guessed."""
+"""Component tables as people keep them. What neither cells nor settings decide is asked."""
 
 from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 from cadsat.files.models import ModelFiles
 from cadsat.files.table.cells import Numbers, decimal_marks
 from cadsat.files.table.columns import Columns, Header
 from cadsat.files.table.entries import Override
-from cadsat.files.table.extras import extra_columns
-from cadsat.files.table.finding import find_table, table_body
+from cadsat.files.table.extras import BOARDS, extra_columns
+from cadsat.files.table.finding import find_tables, table_body
 from cadsat.files.table.headers import CENTER, MOMENTS, PRODUCTS, SIZES, UNIT_OPTION
-from cadsat.files.table.items import Items
+from cadsat.files.table.items import Item, Items
 from cadsat.files.table.masses import Masses
-from cadsat.files.table.notes import doubts, how_read
+from cadsat.files.table.notes import about_items, about_sheet, how_read
 from cadsat.files.table.options import TableOptions, add, setting
 from cadsat.files.table.rows import Kind, Reading, classify, matches
-from cadsat.files.table.sheets import Row
-from cadsat.files.table.totals import Line
+from cadsat.files.table.sheets import Row, Sheet, read_sheets
 from cadsat.model.errors import InputError, did_you_mean
 from cadsat.model.parts import Component, SpreadMass
 from cadsat.model.validation import MAX_COMPONENTS, refuse
@@ -35,19 +35,43 @@ class Table:
     """What a table holds, and how it was read."""
 
     path: Path
-    sheet: str
+    sheet: str  # several are joined with commas
     components: tuple[Component, ...]
     spread: tuple[SpreadMass, ...]
-    rows: int  # that became components or spread mass
+    items: tuple[Item, ...]  # one for each row that counts
     columns: tuple[tuple[str, str], ...]  # (header, how it was read)
     skipped: tuple[tuple[int, str, str], ...]  # (row number, why, its text)
-    without_size: tuple[tuple[int, str], ...]  # (row number, name)
     totals: tuple[str, ...]  # how each total row came out
+    doubts: tuple[str, ...]  # those of the warnings that leave the mass in doubt
     warnings: tuple[str, ...]
 
     @property
+    def rows(self) -> int:
+        return sum(item.role != "lacks a mass" for item in self.items)
+
+    @property
+    def without_size(self) -> tuple[tuple[int, str], ...]:
+        """Each row's number and name."""
+        return tuple((max(i.line.row.number, 0), i.name) for i in self.items if not i.sized)
+
+    @property
+    def frame_kg(self) -> float | None:
+        """None if no row is the frame."""
+        masses_kg = [item.mass_kg for item in self.items if item.role == "frame"]
+        return math.fsum(masses_kg) if masses_kg else None
+
+    @property
     def mass_kg(self) -> float:
-        return math.fsum(item.mass_kg for group in (self.components, self.spread) for item in group)
+        masses_kg = [item.mass_kg for group in (self.components, self.spread) for item in group]
+        return math.fsum([*masses_kg, self.frame_kg or 0.0])
+
+
+class Part(NamedTuple):
+    """The table of one sheet, as far as its masses."""
+
+    sheet: Sheet
+    header: Header
+    masses: Masses
 
 
 def read_table(
@@ -58,55 +82,125 @@ def read_table(
     *,
     sections: Collection[str] = (),
     overrides: Sequence[Override] = (),
+    sheets: Sequence[Sheet] = (),
 ) -> Table:
-    """`sections` are those of the project file, on which some columns depend."""
-    warnings: list[str] = []
-    sheet, header = find_table(path, options, warnings)
-    where = f'{path}, sheet "{sheet.name}"' if sheet.name else str(path)
+    """`sections` are those of the project file, on which some columns depend.
+
+    `sheets` are the file's, if it has been opened already.
+    """
+    if BOARDS not in sections:
+        options = replace(options, pc104_boards=False)
+    general: list[str] = []
+    found = find_tables(path, sheets or read_sheets(path, options.encoding), options, general)
+    weighed = [override.name for override in overrides if "mass" in override.values]
+    parts = [_read_part(path, *each, options, modules, sections, weighed) for each in found]
+    if len(parts) > 1:
+        _tell_sheets_apart(parts)
+    items = Items([part.masses for part in parts], overrides, modules, models)
+    where = _where(path, parts[0].sheet) if len(parts) == 1 else str(path)
+
+    def of_sheets(said: Callable[[Part], Iterable[str]]) -> list[str]:
+        place = 'sheet "{}": ' * (len(parts) > 1)
+        return [place.format(part.sheet.name) + line for part in parts for line in said(part)]
+
+    problems = _header_problems(parts, options) + of_sheets(_problems)
+    problems += [*_pattern_problems(parts, items), *items.unmatched]
+    refuse(problems + _sizeless_problems(parts[0].masses, items), where)
+
+    doubts = [f"{where}: {line}" for line in of_sheets(lambda part: part.masses.reading.doubts)]
+    general += of_sheets(lambda part: [*part.sheet.warnings, *about_sheet(part.masses)])
+    general += about_items(items, options)
+    columns = [(c, part) for part in parts for c in part.masses.reading.columns.all]
+    return Table(
+        path=path,
+        sheet=", ".join(part.sheet.name for part in parts),
+        components=tuple(items.components),
+        spread=tuple(items.spread),
+        items=tuple(items.all),
+        columns=tuple(
+            dict.fromkeys(
+                (column.header or column.place, how_read(part.masses, column))
+                for column, part in columns
+                if column.header or any(row[column.index].text for row, _ in part.masses.rows)
+            )
+        ),
+        skipped=tuple(skipped for part in parts for skipped in _skipped(part)),
+        totals=tuple(of_sheets(lambda p: (t.outcome(p.masses.reading) for t in p.masses.totals))),
+        doubts=tuple(doubts),
+        warnings=tuple(dict.fromkeys((*doubts, *(f"{where}: {line}" for line in general)))),
+    )
+
+
+def _where(path: Path, sheet: Sheet) -> str:
+    return f'{path}, sheet "{sheet.name}"' if sheet.name else str(path)
+
+
+def _read_part(
+    path: Path,
+    sheet: Sheet,
+    header: Header,
+    options: TableOptions,
+    modules: Collection[str],
+    sections: Collection[str],
+    weighed: Sequence[str],
+) -> Part:
+    where, warnings = _where(path, sheet), list[str]()
     body = table_body(where, sheet, header, options, warnings)
     columns = Columns(header, body, options, modules, extra_columns(sections))
     if not (columns["name"] and columns["mass"]):
         refuse(columns.problems, f"{where}, row {header.rows[0].number}")
     numeric = [column.index for column in columns.all if column.field in _NUMERIC]
     marks = frozenset(decimal_marks(row[index] for row in body for index in numeric))
-    reading = Reading(columns, options, Numbers(options.decimal, marks, sheet.separator))
+    numbers = Numbers(options.decimal, marks, sheet.separator)
+    reading = Reading(columns, options, numbers, weighed=weighed)
     rows = classify(body, header, reading)
     _check_counts(where, rows)
-
     masses = _read_masses(reading, rows)
-    reading, rows = masses.reading, masses.rows
-    _check_rows(reading, rows, header if sheet.separator else None)
-    items = Items(masses, overrides, modules, models)
-    components, spread, sizeless = items.components, items.spread, items.sizeless
-    problems = [*columns.problems, *_unit_problems(reading), *_pattern_problems(reading, rows)]
-    problems += [
-        message
-        for _, message in sorted(dict.fromkeys(reading.problems), key=lambda p: p[0])
-        if message
-    ]
-    refuse(problems + _sizeless_problems(reading, masses, sizeless), where)
+    masses.reading.warnings += warnings
+    _check_rows(masses.reading, masses.rows, header if sheet.separator else None)
+    return Part(sheet, header, masses)
 
-    warnings += [*sheet.warnings, *columns.warnings, *reading.warnings]
-    warnings += doubts(reading, masses, rows, items)
-    in_body = {row.number for row in (*header.rows, *body)}
-    skipped = [(row, "outside the table") for row in sheet.rows if row.number not in in_body]
-    skipped += [(row, kind) for row, kind in rows if kind != "component"]
-    return Table(
-        path=path,
-        sheet=sheet.name,
-        components=tuple(components),
-        spread=tuple(spread),
-        rows=len(masses.lines),
-        columns=tuple(
-            (column.header or f"(column {column.index + 1})", how_read(reading, masses, column))
-            for column in columns.all
-            if column.header or any(row[column.index].text for row in body)
-        ),
-        skipped=tuple(sorted((row.number, why, ", ".join(row.texts)) for row, why in skipped)),
-        without_size=tuple((row.number, reading.name(row)) for row in items.without_size),
-        totals=tuple(masses.totals),
-        warnings=tuple(f"{where}: {warning}" for warning in dict.fromkeys(warnings)),
-    )
+
+def _tell_sheets_apart(parts: Sequence[Part]) -> None:
+    """A sheet stands for a subsystem, and is added to a name that another sheet has too."""
+    named = [{part.masses.reading.name(line.row) for line in part.masses.lines} for part in parts]
+    sheets_with = Counter(name for names in named for name in names)
+    for sheet, _, masses in parts:
+        for line in masses.lines:
+            line.subsystem = line.subsystem if masses.reading.columns["subsystem"] else sheet.name
+            if sheets_with[name := masses.reading.name(line.row)] > 1:
+                masses.reading.names[line.row.number] = f"{name} ({sheet.name})"
+                line.piece_name = line.piece_name and f"{line.piece_name} ({sheet.name})"
+
+
+def _skipped(part: Part) -> list[tuple[int, str, str]]:
+    rows = part.masses.rows
+    kinds: dict[int, str] = {row.number: kind for row, kind in rows}
+    kinds |= {row.number: "component" for row in part.header.rows}
+    return [
+        (row.number, kind, ", ".join(row.texts))
+        for row in part.sheet.rows
+        if (kind := kinds.get(row.number, "outside the table")) != "component"
+    ]
+
+
+def _problems(part: Part) -> list[str]:
+    """A guess that may be their cause comes first, once."""
+    reading = part.masses.reading
+    of_rows = sorted(dict.fromkeys(reading.problems), key=lambda problem: problem[0])
+    messages = [message for _, message in of_rows if message]
+    guesses = reading.columns.warnings if messages else []
+    return [*guesses, *reading.columns.problems, *_unit_problems(reading), *messages]
+
+
+def _header_problems(parts: Sequence[Part], options: TableOptions) -> list[str]:
+    headers = [column.header for part in parts for column in part.header.columns]
+    return [
+        f'[table] names a column "{header}" that is not there.{did_you_mean(header, headers)}'
+        for header in options.headers
+        if header.casefold() not in map(str.casefold, headers)
+        if not (options.allow_gaps and header in options.ignore_columns)
+    ]
 
 
 def _read_masses(reading: Reading, rows: Sequence[tuple[Row, Kind]]) -> Masses:
@@ -116,7 +210,10 @@ def _read_masses(reading: Reading, rows: Sequence[tuple[Row, Kind]]) -> Masses:
         return masses
     readings = (
         Reading(
-            reading.columns, reading.options, replace(numbers, seen=frozenset(mark), assumed=[])
+            reading.columns,
+            reading.options,
+            replace(numbers, seen=frozenset(mark), assumed=[]),
+            weighed=reading.weighed,
         )
         for mark in ".,"
     )
@@ -141,16 +238,16 @@ def _check_rows(reading: Reading, rows: Sequence[tuple[Row, Kind]], header: Head
     width = len(header.columns) if header else math.inf
     some_fit = any(len(row.cells) <= width for row in listed)
     first_use: dict[str, int] = {}
-    may_repeat = reading.options.number_repeats
+    may_repeat = reading.options.number_repeats or reading.options.allow_gaps
     for row in listed:
         name = reading.name(row)
-        if not name:
+        if not name and not (reading.options.allow_gaps and reading.problems):
             reading.problem(row, "it has no name. Name it, or call it Total if it is a sum.")
-        elif first_use.setdefault(name, row.number) != row.number and not may_repeat:
+        elif name and first_use.setdefault(name, row.number) != row.number and not may_repeat:
             fix = f"Rename one, or to number them {add('number_repeats', True)}"
             reading.problem(row, f"the name is repeated from row {first_use[name]}. {fix}")
         if row.struck:
-            fix = f"Clear that, or to leave it out {add('skip', [name])}"
+            fix = f"Clear that, or to leave it out {reading.add_to('skip', name)}"
             reading.problem(row, f"it is struck through. {fix}")
         if header and len(row.cells) > width:
             spilled = any(cell.text for cell in row.cells[len(header.columns) :])
@@ -167,21 +264,27 @@ def _check_rows(reading: Reading, rows: Sequence[tuple[Row, Kind]], header: Head
                 )
 
 
-def _sizeless_problems(reading: Reading, masses: Masses, sizeless: Sequence[Line]) -> list[str]:
-    names = [name for line in sizeless if (name := reading.name(line.row))]
-    if not names:
+def _sizeless_problems(masses: Masses, items: Items) -> list[str]:
+    reading = masses.reading
+    sizeless = [item for item in items.all if item.role == "lacks a size" and item.name]
+    sizeless = [item for item in sizeless if item.masses.is_stated(item.line.row)]
+    if not sizeless or reading.options.allow_gaps:
         return []
-    summary = f"The table has {len(masses.lines)} component rows"
+    summary = f"The table has {len(items.all)} component rows"
     if masses.ways:
-        summary += f" of {masses.total_kg:.6g} kg in all"
+        summary += f" of {sum(item.mass_kg for item in items.all):.6g} kg in all"
     if not any(reading.columns[field] for field in (*SIZES, "model")):
         summary += ", no column of sizes"
     verb = "lacks" if len(sizeless) == 1 else "lack"
-    rows = "".join(f"\n    {reading.label(line.row)}" for line in sizeless)
+    rows = "".join(f"\n    {item.masses.reading.label(item.line.row)}" for item in sizeless)
+    names = [item.name for item in sizeless]
+    fix = f"Until then, {add('allow_gaps', True)}"
+    if items.components:
+        fix = f"To spread their mass over the satellite, {reading.add_to('spread', *names)}"
     return [
-        f"{summary}, and {len(sizeless)} {verb} a size:{rows}\n  Give each a size or a model. To "
-        f"spread their mass over the satellite, {add('spread', names if len(names) < 9 else ['*'])}"
-        " To leave a row out, name it in `skip` there."
+        f"{summary}, and {len(sizeless)} {verb} a size:{rows}\n  Give each a size or a model, in "
+        f"the table or by name in a [[component]]. {fix} To leave a row out, name it in "
+        "`skip` there."
     ]
 
 
@@ -201,16 +304,19 @@ def _unit_problems(reading: Reading) -> list[str]:
     return problems
 
 
-def _pattern_problems(reading: Reading, rows: Sequence[tuple[Row, Kind]]) -> list[str]:
-    names = {reading.name(row): row for row, _ in rows}
-    sizeless = [name for name, row in names.items() if not reading.has_size(row)]
+def _pattern_problems(parts: Sequence[Part], items: Items) -> list[str]:
+    options = parts[0].masses.reading.options
+    written = [(part.masses.reading, row) for part in parts for row, _ in part.masses.rows]
+    names = {reading.cell(row, "name").text or f"Row {row.number}" for reading, row in written}
+    names |= {*(item.name for item in items.all), *options.known_rows}
+    sizeless = [reading.name(row) for reading, row in written if not reading.has_size(row)]
     return [
         f'"{pattern}" in {key} under [table] matches no {what}.{did_you_mean(pattern, names)}'
-        for key, what, among in (
-            ("spread", "row without a size", sizeless),
-            ("skin", "row", names),
-            ("skip", "row", names),
-        )
-        for pattern in getattr(reading.options, key)
+        for key in ("spread", "skin", "frame", "skip", "parts")
+        for what, among in [
+            ("row without a size", sizeless) if key == "spread" else ("row", [*names])
+        ]
+        for pattern in getattr(options, key)
         if pattern not in names and not any(matches(name, [pattern]) for name in among)
+        if not (options.allow_gaps and key == "skip")
     ]

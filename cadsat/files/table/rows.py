@@ -24,25 +24,25 @@ from cadsat.files.table.columns import SHAPE_SPELLED, Column, Columns, Header
 from cadsat.files.table.headers import EXTENTS, SIZES, word_set
 from cadsat.files.table.options import MM_PER, TableOptions, add
 from cadsat.files.table.sheets import Cell, Row
+from cadsat.files.table.words import LIMIT, MARGIN, words_of
 
 Kind = Literal[
-    "component", "left out", "total", "subtotal", "summary", "heading", "remark", "repeated header"
-]
+    "component", "left out", "total", "subtotal", "summary", "heading", "remark",
+    "repeated header", "within another row",
+]  # fmt: skip
 Value = TypeVar("Value")
 
 COMMENT = re.compile(r"#(?! ?\d)|//")
 
 _SIDES_IN_ONE = re.compile(r"\d ?[x×] ?\d")
+_ZERO = re.compile(r"0([.,]0*)?( ?k?g)?")
 _NUMBERING = re.compile(r"[\d.]+|([A-Z]|[IVX]+)[.)]?")
 _TOTAL = word_set(
-    "total totals sum combined summe gesamt gesamtmasse gesamtgewicht totale somme suma 合计 总计 "
-    "итого всего σ"
+    "total totals sum sums combined summe gesamt gesamtmasse gesamtgewicht totale somme suma "
+    "合计 总计 итого всего σ"
 )
 _SUBTOTAL = {"subtotal", "subtotals", "zwischensumme", "小计"}
-_SUMMARY = word_set(
-    "margin contingency limit allocation allowed allowable allowance remaining requirement "
-    "reserve budget available target max maximum headroom"
-)
+_SUMMARY = MARGIN | LIMIT
 _AROUND = word_set(
     "grand overall mass weight satellite spacecraft system level cubesat dry wet launch of the "
     "all components parts items estimated estimate cbe mev with without w o incl including excl "
@@ -59,6 +59,10 @@ class Reading:
     numbers: Numbers
     problems: list[tuple[int, str]] = field(default_factory=list)  # each with its row's number
     warnings: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)  # warnings that the mass may be wrong
+    heads: list[str] = field(default_factory=list)  # the rows found to hold others
+    names: dict[int, str] = field(default_factory=dict)  # where they differ from the cell, by row
+    weighed: Sequence[str] = ()  # the rows whose mass the project file gives
     unread: dict[str, list[Row]] = field(default_factory=dict)  # cells passed over, by field
     _asked: set[str] = field(default_factory=set)
 
@@ -70,7 +74,7 @@ class Reading:
         return not is_blank(self.cell(row, field).text)
 
     def name(self, row: Row) -> str:
-        return self.cell(row, "name").text
+        return self.names.get(row.number) or self.cell(row, "name").text
 
     def label(self, row: Row) -> str:
         """Rows that the project file adds are numbered from -1 down."""
@@ -80,6 +84,11 @@ class Reading:
 
     def problem(self, row: Row, message: str) -> None:
         self.problems.append((row.number, f"{self.label(row)}: {message}"))
+
+    def add_to(self, key: str, *names: str) -> str:
+        """Advice to name rows in a list, which may be there already."""
+        listed = [*getattr(self.options, key), *map(literal, names)]
+        return add(key, listed).replace("add", "set", len(listed) > len(names))
 
     def failed(self, row: Row) -> bool:
         return any(number == row.number for number, _ in self.problems)
@@ -117,12 +126,17 @@ class Reading:
         return any(not lacks_value(self.cell(row, field).text) for field in EXTENTS)
 
 
+def literal(name: str) -> str:
+    """The pattern that matches this name alone."""
+    return re.sub(r"[*?]", r"[\g<0>]", name)
+
+
 def matches(name: str, patterns: Sequence[str]) -> bool:
     return any(name == pattern or fnmatchcase(name, pattern) for pattern in patterns)
 
 
 def row_words(row: Row) -> set[str]:
-    return {word for text in row.texts for word in _words(text)}
+    return {word for text in row.texts for word in words_of(text)}
 
 
 def classify(body: Sequence[Row], header: Header, reading: Reading) -> list[tuple[Row, Kind]]:
@@ -136,7 +150,7 @@ def classify(body: Sequence[Row], header: Header, reading: Reading) -> list[tupl
 
 def may_be_sum(name: str) -> bool:
     """True for a name that suggests a sum, such as "Overall" or "Total for the payload"."""
-    words = set(_words(name))
+    words = set(words_of(name))
     return words <= _AROUND or bool(words & _TOTAL)
 
 
@@ -158,12 +172,18 @@ def _kind(row: Row, header: Header, reading: Reading) -> Kind:
         return "repeated header"
     if COMMENT.match(row.texts[0]) and not (any(map(is_amount, masses)) and reading.has_size(row)):
         return "remark"
-    if name in reading.options.spread:
+    skipped = matches(name or f"Row {row.number}", reading.options.skip)
+    claimed = matches(name, reading.options.parts) and not skipped
+    if name in reading.options.spread or (name and claimed):
         return "component"
     if kind := _sum_kind(row, reading):
         return kind
-    if name and matches(name, reading.options.skip):
+    if skipped and (name or f"Row {row.number}" in reading.options.skip):
         return "left out"
+    figures = [text for text in masses if not is_blank(text)]
+    titled = reading.options.allow_gaps and not masses[0] and len(row.texts) == len(figures) + 1
+    if (titled or not name) and all(map(_ZERO.fullmatch, figures)) and not reading.has_size(row):
+        return "heading"  # its zeros are from a formula that is filled down
     if row.texts[0].endswith(":") and not any(map(is_amount, masses)) and not reading.has_size(row):
         return "remark"
     if _is_prose(row, reading):
@@ -187,11 +207,6 @@ def _is_prose(row: Row, reading: Reading) -> bool:
     return len(row.texts) == 1 or (len(row.texts) == 2 and reading.has_size(row))
 
 
-def _words(text: str) -> list[str]:
-    joined = re.sub(r"\b(sub|sous)[ -]total", "subtotal", text.casefold())
-    return re.findall(r"[^\W\d_]+", joined)
-
-
 def _repeats(row: Row, header: Header, reading: Reading) -> bool:
     """True if the row says again what the header says about masses and sizes."""
     indexes = [column.index for column in reading.columns.all if column.field in ("mass", *SIZES)]
@@ -208,6 +223,15 @@ def _repeats(row: Row, header: Header, reading: Reading) -> bool:
     )
 
 
+def _own_texts(row: Row, reading: Reading) -> list[str]:
+    """Without those of a block of figures that stands beside the table, past a blank header."""
+    read = [column.index for column in reading.columns.all if column.field]
+    blank = [column.index for column in reading.columns.all if not column.header]
+    first = max((at for at in blank if at < min(read) - 1), default=0)
+    end = min((at for at in blank if at > max(read)), default=len(reading.columns.all))
+    return [cell.text for cell in row.cells[first:end] if cell.text]
+
+
 def _sum_kind(row: Row, reading: Reading) -> Kind | None:
     """A total's label may stand in any column, but "Total dose sensor" is a component."""
     name = reading.name(row)
@@ -216,8 +240,8 @@ def _sum_kind(row: Row, reading: Reading) -> Kind | None:
     sized = sized or "." in reading.cell(row, "model").text
     shaped = plain(reading.cell(row, "shape").text) in SHAPE_SPELLED
     shaped = shaped or bool(_SIDES_IN_ONE.search(reading.cell(row, "size").text))
-    for text in row.texts:
-        words = _words(text)
+    for text in _own_texts(row, reading) if name else row.texts:
+        words = words_of(text)
         have = set(words)
         rest = have - _TOTAL - _SUBTOTAL - _SUMMARY - _AROUND
         is_label = text == name or not name
@@ -228,6 +252,9 @@ def _sum_kind(row: Row, reading: Reading) -> Kind | None:
         if have & _TOTAL and not rest:
             return "total" if is_label else "subtotal"
         if "total" in have and (words[-1] == "total" or not name or (len(rest) == 1 and not sized)):
+            return "subtotal"
+        is_dose = "dose" in have
+        if reading.options.allow_gaps and words[:1] == ["total"] and not (sized or is_dose):
             return "subtotal"
         if is_label and not rest and not sized:
             if have & _SUMMARY:

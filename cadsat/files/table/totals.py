@@ -7,10 +7,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from cadsat.files.section import quoted
 from cadsat.files.table.cells import Amount, is_blank
 from cadsat.files.table.options import add, setting
-from cadsat.files.table.rows import Kind, Reading, may_be_sum, row_words
+from cadsat.files.table.rows import Kind, Reading, row_words
 from cadsat.files.table.sheets import Row
+from cadsat.files.table.words import MARGIN
 
 _ALWAYS_ROUNDING = 0.005  # as a share of the figure
 _AT_MOST_ROUNDING = 0.02
@@ -22,6 +24,7 @@ class Way(NamedTuple):
 
     per: str
     margined: bool
+    measured: bool = False
 
 
 Ways = Mapping[int, Way]  # by column index
@@ -36,7 +39,14 @@ class Line:
     masses: dict[int, Amount]
     quantity: int = 1
     margin: float = 0.0  # as a share of the mass
-    piece_kg: float | None = None  # once the columns are settled
+    times: int = 1  # how often it counts, as part of an assembly of which there are several
+    members: Sequence[Line] = ()  # of a subtotal, where they are known
+    subsystem: str = ""
+    piece_name: str = ""  # if its name holds a count
+
+    @property
+    def weighs(self) -> bool:
+        return any(amount.value for amount in self.masses.values())
 
     def factor(self, way: Way) -> float:
         """What a column understood that way holds, for each kg of one bare piece."""
@@ -58,6 +68,11 @@ class Comparison(NamedTuple):
     def exact(self) -> bool:
         return self.gap_kg <= 1e-9 * abs(self.stated.value)
 
+    def outcome(self, reading: Reading) -> str:
+        said = f"{reading.label(self.total.row)}: the total says {self.stated.value:.6g} kg"
+        gap = f"but the rows add up to {self.summed.value:.6g} kg"
+        return f"{said}, {'and the rows agree' if self.exact else gap}"
+
     @property
     def close(self) -> bool:
         return rounds_to(self.summed, self.stated, _AT_MOST_ROUNDING)
@@ -76,21 +91,27 @@ def compare_totals(lines: Sequence[Line], ways: Ways) -> list[Comparison]:
     return [comparison for comparison in nearest if comparison]
 
 
-def check_totals(reading: Reading, lines: Sequence[Line], ways: Ways) -> list[str]:
-    """Note each total that disagrees, and say how all came out."""
-    comparisons, outcomes = compare_totals(lines, ways), []
+def check_totals(reading: Reading, lines: Sequence[Line], ways: Ways) -> list[Comparison]:
+    """Note each total that disagrees."""
+    comparisons = compare_totals(lines, ways)
     whole_agrees = any(found.close and found.total.kind == "total" for found in comparisons)
     for found in comparisons:
         row = found.total.row
-        said = f"{reading.label(row)}: the total says {found.stated.value:.6g} kg"
-        gap = f"{said}, but the rows add up to {found.summed.value:.6g} kg"
-        outcomes.append(f"{said}, and the rows agree" if found.exact else gap)
+        gap = found.outcome(reading)
         if found.exact:
             continue
-        holds_more = row_words(row) & {"margin", "contingency", "mev", "wet"}
+        holds_more = row_words(row) & {*MARGIN, "mev", "wet"}
         if found.close or holds_more or whole_agrees or _adds_up_pieces(reading, found, lines):
             reading.warnings.append(f"{gap}. The rows were counted, and this one was not.")
-        elif any(line.quantity > 1 for line in lines if line.kind == "component"):
+        elif missed := _missed_by(found, lines, ways):
+            reading.warnings.append(
+                f"{gap}. It leaves out {reading.label(missed.row)}, which was counted."
+            )
+        elif (
+            len(ways) == 1
+            and not reading.options.mass_per
+            and any(line.quantity > 1 for line in lines if line.kind == "component")
+        ):
             ask = f"If masses are misread, add {setting('mass_per', 'piece', 'line')}"
             fix = f"{ask} under [table]. To go by the rows, {add('check_total', False)}"
             reading.problems.append((row.number, f"{gap}. {fix}"))
@@ -101,48 +122,52 @@ def check_totals(reading: Reading, lines: Sequence[Line], ways: Ways) -> list[st
         written = not all(is_blank(line.row[index].text) for index in ways)
         if line.kind in _SUMS and written and not line.masses:
             reading.warnings.append(f"{reading.label(line.row)} is no number, and is not checked.")
-    return outcomes
+    _check_afterthoughts(reading, lines, comparisons)
+    return comparisons
+
+
+def _check_afterthoughts(
+    reading: Reading, lines: Sequence[Line], comparisons: Sequence[Comparison]
+) -> None:
+    """Under the last total there are limits and other results, but also parts that were added."""
+    ends = [found.total for found in comparisons if found.close]
+    before = lines[: lines.index(ends[-1])] if ends else []
+    if not any(line.kind == "total" for line in ends) or not any(
+        line.kind == "component" for line in before
+    ):
+        return
+    settled = (*reading.options.parts, *reading.options.spread, *reading.options.frame)
+    late = [
+        reading.name(line.row)
+        for line in lines[lines.index(ends[-1]) + 1 :]
+        if line.kind == "component" and line.weighs and not reading.has_size(line.row)
+        if reading.name(line.row) not in settled and line not in ends[-1].members
+    ]
+    if late:
+        reading.doubts.append(
+            f"{', '.join(map(quoted, late))} stands under the last total, and counts. If it is "
+            f"part of the satellite, {reading.add_to('parts', *late)} If not, "
+            f"{reading.add_to('skip', *late)}"
+        )
+
+
+def _missed_by(found: Comparison, lines: Sequence[Line], ways: Ways) -> Line | None:
+    """The row that makes up the gap, and has no figure in the column that is summed."""
+    for line in (line for line in lines if line.kind == "component"):
+        stated = Amount(found.stated.value + summed([line], ways).value, 0)
+        blank = found.total.masses.keys() & ways.keys() - line.masses.keys()
+        if blank and found._replace(stated=stated).exact:
+            return line
+    return None
 
 
 def _adds_up_pieces(reading: Reading, found: Comparison, lines: Sequence[Line]) -> bool:
     """True if a column headed "Unit mass" or the like was summed without its quantities."""
     parts = [line for line in lines if line.kind == "component"]
     return any(
-        found._replace(summed=_sum(parts, {column.index: Way("line", False)}, False)).exact
+        found._replace(summed=summed(parts, {column.index: Way("line", False)}, False)).exact
         for column in reading.columns.of("mass")
         if column.meaning.per == "piece"
-    )
-
-
-def mark_unlabelled_sums(reading: Reading, lines: Sequence[Line]) -> None:
-    """A heading may carry its section's sum, and a last line the whole, without saying so."""
-    parts = {line for line in lines if line.kind == "component" and reading.has_size(line.row)}
-    named: list[Line] = []
-    rows_summed: dict[Line, int] = {}
-    for at, line in enumerate(lines):
-        name = reading.name(line.row)
-        if line.kind == "component" and line not in parts and name not in reading.options.spread:
-            runs = [list(itertools.takewhile(parts.__contains__, lines[at + 1 :]))]
-            if may_be_sum(name):
-                runs += [list(itertools.takewhile(parts.__contains__, lines[:at][::-1])), named]
-            if counts := [len(run) for run in runs if _is_sum(line, run)]:
-                rows_summed[line] = max(counts) + ("total" in row_words(line.row))
-        if line.kind == "component" and name and line not in rows_summed:
-            named.append(line)
-    # One row with the mass of the next proves nothing, unless its name or other sections agree.
-    for line in rows_summed if max(rows_summed.values(), default=0) > 1 else ():
-        line.kind = "subtotal"
-        reading.warnings.append(
-            f"{reading.label(line.row)} has no size and is the sum of the rows beside it, so it "
-            "was taken as a subtotal."
-        )
-
-
-def _is_sum(total: Line, run: Sequence[Line]) -> bool:
-    return any(
-        stated.value > 0 and Comparison(total, stated, _sum(run, {index: way}, False)).exact
-        for index, stated in total.masses.items()
-        for way in (Way("line", False), Way("piece", False))
     )
 
 
@@ -152,6 +177,7 @@ def _comparisons(lines: Sequence[Line], at: int, ways: Ways) -> Iterator[Compari
     spans = [before + after, before]
     for stops, side in itertools.product((_SUMS, (*_SUMS, "heading")), (before, after)):
         spans.append(side[: next((n for n, line in enumerate(side) if line.kind in stops), None)])
+    spans = [list(lines[at].members)] if lines[at].members else spans
     counted = (("component",), ("component", "left out"), ("component", "left out", "summary"))
     runs = dict.fromkeys(
         tuple(line for line in span if line.kind in kinds) for span in spans for kinds in counted
@@ -162,16 +188,19 @@ def _comparisons(lines: Sequence[Line], at: int, ways: Ways) -> Iterator[Compari
         stated = figures[index]
         way = ways.get(index, Way("line", False))
         for run, margined in itertools.product(filter(None, runs), {way.margined, True}):
-            yield Comparison(lines[at], stated, _sum(run, {index: way, **ways}, margined))
+            yield Comparison(lines[at], stated, summed(run, {index: way, **ways}, margined))
+            if measured := {at: each for at, each in ways.items() if each.measured}:
+                for chosen in ({index: way}, measured | dict(ways)):  # one stage, or the best known
+                    yield Comparison(lines[at], stated, summed(run, chosen, margined))
 
 
-def _sum(run: Sequence[Line], ways: Ways, margined: bool) -> Amount:
+def summed(run: Sequence[Line], ways: Ways, margined: bool = False) -> Amount:
     """The mass of whole lines, each from the first of the columns that has a figure."""
     value, step, wanted = 0.0, 0.0, Way("line", margined)
     for line in run:
         for index, way in ways.items():
             if amount := line.masses.get(index):
-                ratio = line.factor(wanted) / line.factor(way)
+                ratio = line.times * line.factor(wanted) / line.factor(way)
                 value, step = value + amount.value * ratio, step + amount.step * ratio
                 break
     return Amount(value, step)

@@ -1,0 +1,223 @@
+"""Where a sheet has tables, and what their columns hold, going by the cells."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from cadsat.files.table.cells import UNIT_SPELLED, is_amount, lacks_value, plain
+from cadsat.files.table.columns import Column, Columns, Header
+from cadsat.files.table.extras import BOARDS, extra_columns
+from cadsat.files.table.finding import header_of
+from cadsat.files.table.headers import read_header, read_loosely, word_set
+from cadsat.files.table.options import KG_PER, TableOptions
+from cadsat.files.table.sheets import Row, Sheet
+from cadsat.files.table.words import LIMIT
+
+_SEARCHED_ROWS = 400
+_NO_MASS = LIMIT | word_set(
+    "budgeted min minimum delta diff fraction share ratio percent cumulative cost price moment "
+    "sigma uncertainty tolerance error density x y z center centre model source"
+)
+_NO_NAME = word_set(
+    "maker manufacturer supplier vendor brand note notes comment comments remark remarks link url "
+    "source status material owner responsible category group subsystem system id number no ref"
+)
+_NO_COUNT = word_set("priority level lvl trl rev revision version phase class stage indent slot")
+
+
+@dataclass(frozen=True)
+class Region:
+    """A header, and the rows down to the next table."""
+
+    sheet: Sheet
+    header: Header
+    body: Sequence[Row]
+    starts_late: bool = False  # under another table
+    ends_early: bool = False
+
+    def cells(self, column: Column, rows: Sequence[Row] | None = None) -> list[str]:
+        texts = (row[column.index].text for row in (self.weighed if rows is None else rows))
+        return [text for text in texts if not lacks_value(text)]
+
+    @cached_property
+    def blocks(self) -> list[list[Column]]:
+        """The columns of mass of each table that stands side by side, the longest first."""
+        blocks: list[list[Column]] = [[]]
+        masses, is_apart = self._masses(), False
+        for column in self.header.columns:
+            cells = self.cells(column, self.body)
+            is_apart |= not (column.header or cells)
+            if column in masses:
+                blocks[-1].append(column)
+                is_apart = False
+            elif is_apart and any(map(_is_name, cells)):  # past a gap, and with names of its own
+                blocks, is_apart = [*blocks, []], False
+        found = [sorted(block, key=lambda column: not column.field) for block in blocks if block]
+        return sorted(found, key=lambda block: -max(len(self.figures(c)) for c in block))
+
+    def figures(self, column: Column) -> list[str]:
+        return [text for text in self.cells(column, self.body) if is_amount(text)]
+
+    @property
+    def masses(self) -> list[Column]:
+        """Those with a familiar header come first."""
+        return self.blocks[0] if self.blocks else []
+
+    def _masses(self) -> list[Column]:
+        """An allocation serves if there is no other."""
+        found = []
+        for column in self.header.columns:
+            loose = read_loosely(column.header)
+            if column.field in (None, "mass") and (loose.field == "mass" or loose.unit in KG_PER):
+                found += [column] * bool(self.figures(column))
+        plain_ones = [c for c in found if c.field or not _NO_MASS & set(c.meaning.words)]
+        plain_ones = [c for c in plain_ones if read_loosely(c.header).field != "margin"]
+        named = [c for c in found if c.meaning.unit in KG_PER and "budget" in c.meaning.words]
+        return plain_ones or named[:1] or self._by_units()
+
+    def _by_units(self) -> list[Column]:
+        def unit(text: str) -> str | None:
+            return UNIT_SPELLED.get(plain(text).lstrip("0123456789., "))
+
+        columns = [c for c in self.header.columns if c.header and len(self.header.rows) == 1]
+        cells = [self.cells(column, self.body) for column in columns]
+        return [
+            column
+            for column, texts in zip(columns, cells, strict=True)
+            if not is_amount(column.header)
+            if 2 * sum(is_amount(text) and unit(text) in KG_PER for text in texts) > len(texts) > 1
+        ][:1]
+
+    @cached_property
+    def weighed(self) -> list[Row]:
+        return [row for row in self.body if self.has_mass(row)]
+
+    def has_mass(self, row: Row) -> bool:
+        return any(is_amount(row[column.index].text) for column in self.masses)
+
+    @cached_property
+    def name(self) -> Column | None:
+        """The column of words that tell the rows apart. Among several, its header decides."""
+        distinct = {
+            column: len({text for text in self.cells(column) if _is_name(text)})
+            for column in self.header.columns
+            if column.field in (None, "name", "modules", "shape") and column not in self.masses
+            if not any(
+                self._is_between(other, column) for block in self.blocks[1:] for other in block
+            )
+        }
+        plausible = {c: n for c, n in distinct.items() if not _NO_NAME & set(c.meaning.words)}
+        most = max(plausible.values(), default=0) or max(distinct.values(), default=0)
+
+        def likelihood(column: Column) -> tuple[object, ...]:
+            naming = any(read_header(word).field == "name" for word in column.meaning.words)
+            known = column.field == "name" and column in plausible
+            leading = column.index < self.masses[0].index
+            return (
+                distinct[column] >= (0.4 if known else 0.7) * most,
+                -column.meaning.rank if known else -1000,
+                leading,
+                column in plausible,
+                naming,
+                distinct[column],
+                -column.index,
+            )
+
+        own = [c for c in distinct if c.field == "name" and c.meaning.rank == 0]
+        return max(own or (c for c in distinct if distinct[c]), key=likelihood, default=None)
+
+    def _is_between(self, other: Column, column: Column) -> bool:
+        low, high = sorted((column.index, self.masses[0].index))
+        return low <= other.index <= high
+
+    @cached_property
+    def names(self) -> set[str]:
+        return (
+            {text.casefold() for text in self.cells(self.name) if _is_name(text)}
+            if self.name
+            else set()
+        )
+
+    def columns(self, modules: Collection[str]) -> Columns:
+        """As the reader settles them, once it is told where the names and masses are."""
+        columns = [
+            c.holding(None) if c.field in ("name", "mass") else c for c in self.header.columns
+        ]
+        for column in self.masses:
+            meaning = column.meaning if column.field else read_loosely(column.header)
+            columns[column.index] = replace(column, meaning=meaning).holding("mass")
+        columns = [
+            c.holding("name") if self.name and c.index == self.name.index else c for c in columns
+        ]
+        header = replace(self.header, columns=tuple(columns))
+        return Columns(header, self.body, TableOptions(), modules, extra_columns([BOARDS]))
+
+    def counts(self) -> Iterator[Column]:
+        """The columns of unknown header that look like quantities: whole numbers, often 1."""
+        for column in self.header.columns:
+            cells = self.cells(column)
+            whole = all(re.fullmatch("[1-9][0-9]{0,2}", cell) for cell in cells)
+            ones = cells.count("1")
+            other = column.field or column.meaning.unit or _NO_COUNT & set(column.meaning.words)
+            near = (
+                min(abs(column.index - c.index) for c in (*self.masses, self.name or column)) == 1
+            )
+            if (
+                whole
+                and near
+                and not other
+                and len(column.meaning.words) < 4
+                and len(cells) > ones >= 0.4 * len(cells)
+                and ones > 1
+            ):
+                yield column
+
+
+def _is_name(text: str) -> bool:
+    is_size = re.match(r"[Øø⌀]?[\d.,]+ ?[x×*] ?\d", text)
+    return not (is_amount(text) or is_size or text.startswith("http") or len(text) > 120)
+
+
+def regions_of(sheet: Sheet) -> list[Region]:
+    regions: list[Region] = []
+    for start in range(min(len(sheet.rows), _SEARCHED_ROWS)):
+        last = regions[-1] if regions else None
+        if last and last.has_mass(sheet.rows[start]):
+            continue
+        for found in _starting_at(sheet, start):
+            last = regions[-1] if regions else None
+            first = found.header.rows[0].number
+            above = [row for row in last.weighed if row.number < first] if last else []
+            if last and not above:  # a banner, or another reading of the same rows
+                regions[-1] = replace(max(last, found, key=_merit), starts_late=last.starts_late)
+            elif not last:
+                regions.append(found)
+            elif _meaning(found) != _meaning(last):
+                body = [row for row in last.body if row.number < first]
+                regions[-1:] = [
+                    replace(last, body=body, ends_early=True),
+                    replace(found, starts_late=True),
+                ]
+    return [region for region in regions if region.weighed]
+
+
+def _starting_at(sheet: Sheet, start: int) -> Iterator[Region]:
+    for end in (start + 1, start + 2):
+        rows = sheet.rows[start:end]
+        region = Region(sheet, header_of(rows, TableOptions()), sheet.rows[end:][:_SEARCHED_ROWS])
+        if not region.masses or not region.name:
+            continue
+        low, high = sorted((region.name.index, region.masses[0].index))
+        if not any(is_amount(row[at].text) for row in rows for at in range(low, high + 2)):
+            yield replace(region, body=sheet.rows[end:])
+
+
+def _merit(region: Region) -> tuple[int, int]:
+    return region.header.score, -len(region.header.rows)
+
+
+def _meaning(region: Region) -> list[object]:
+    return [(column.index, column.meaning.unit) for column in region.masses[:1]]

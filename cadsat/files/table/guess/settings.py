@@ -1,0 +1,352 @@
+"""The settings for one table: each is kept only if the reader then does better."""
+
+from __future__ import annotations
+
+import math
+import statistics
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from cadsat.files.models import ModelFiles
+from cadsat.files.section import Section
+from cadsat.files.table.cells import CellError, Numbers, Scale, is_amount, plain
+from cadsat.files.table.columns import Column, Columns
+from cadsat.files.table.extras import BOARDS, extra_columns
+from cadsat.files.table.guess.regions import Region
+from cadsat.files.table.headers import CENTER, FIELDS, MOMENTS, PRODUCTS, SIZES, read_loosely
+from cadsat.files.table.lines import counts_in
+from cadsat.files.table.options import KG_PER, read_options
+from cadsat.files.table.reader import Table, read_table
+from cadsat.files.table.rows import literal
+from cadsat.files.table.sheets import Cell, Sheet
+from cadsat.files.table.words import LIMIT, MARGIN, words_of
+from cadsat.model.errors import InputError
+
+_ESSENTIAL = ("name", "mass", "mass_unit", "length_unit", "quantity", "margin", "subsystem", *SIZES)
+# The others are tried in these groups. A datasheet's are kept only if a part has shown them sound.
+_RULES = (("shape",), ("model", "model_up", "model_unit"), ("face", "fov"), ("face",))
+_DATASHEET = (CENTER, (*MOMENTS, *PRODUCTS, "product_sign"))
+
+
+@dataclass(frozen=True)
+class Guess:
+    """Keys of [table] as they are typed, such as "columns.name", and what they lead to."""
+
+    settings: Mapping[str, Any]
+    reasons: Mapping[str, str] = field(default_factory=dict)  # for those that are not plain to see
+    table: Table | None = None
+    error: str = ""
+
+    @property
+    def sound(self) -> bool:
+        return bool(self.table and not self.table.doubts)
+
+    @property
+    def mass_kg(self) -> float:
+        return self.table.mass_kg if self.table else math.nan
+
+    @property
+    def confirmed(self) -> bool:
+        """Whether one of the table's own totals agrees."""
+        items = self.table.items if self.table and self.sound else ()
+        totals = (total for item in items for total in item.masses.totals)
+        return any(total.close and not total.total.members for total in totals)
+
+
+@dataclass(frozen=True)
+class Trials:
+    path: Path
+    sheets: Sequence[Sheet]
+    modules: Collection[str]
+
+    def of(self, settings: Mapping[str, Any], reasons: Mapping[str, str]) -> Guess:
+        settings = {key: value for key, value in settings.items() if value not in (None, [])}
+        values = {key: value for key, value in settings.items() if "." not in key}
+        values["columns"] = {key[8:]: value for key, value in settings.items() if "." in key}
+        options = read_options(Section(values, self.path), (*FIELDS, *extra_columns()))
+        models = ModelFiles((self.path.parent,))
+        try:
+            table = read_table(
+                self.path, options, self.modules, models, sections=[BOARDS], sheets=self.sheets
+            )
+        except InputError as error:
+            return Guess(settings, reasons, error=str(error))
+        return Guess(settings, reasons, table)
+
+    def change(self, guess: Guess, settings: Mapping[str, Any], reason: str = "") -> Guess:
+        reasons = {next(iter(settings)): reason} if reason else {}
+        return self.of({**guess.settings, **settings}, {**guess.reasons, **reasons})
+
+
+def guess_region(trials: Trials, region: Region, unit: str | None) -> Guess:
+    """`unit` is that of masses that have none."""
+    trials = replace(trials, sheets=[region.sheet])
+    columns = region.columns(trials.modules)
+    guess = trials.of(*_plain_settings(region, columns, unit))
+    guess = _without_results(trials, guess)
+    if not guess.sound:
+        guess = next(_repairs(trials, region, guess), guess)
+    if guess.table:
+        guess = _with_length_unit(trials, _without_results(trials, guess))
+        guess = _with_rules(trials, guess, columns)
+    if guess.table and (beside := next(_lists_beside(region), None)):
+        doubt = (
+            f'{trials.path}: column {beside.index + 1}, "{beside.header}", has the masses of a second '
+            "list, which is not read. If those count, move them under the first."
+        )
+        return replace(guess, error=doubt)
+    return guess
+
+
+def _lists_beside(region: Region) -> Iterator[Column]:
+    """Those that are more than a single result, or the same masses by subsystem."""
+    numbers, scale = Numbers(None, frozenset(), ","), Scale(dict.fromkeys(KG_PER, 1.0), "g")
+
+    def figures(column: Column) -> list[float]:
+        with suppress(CellError):
+            return [numbers.amount(Cell(text), scale).value for text in region.figures(column)]
+        return []
+
+    own = figures(region.masses[0])
+    for block in region.blocks[1:]:
+        sums = [part * sum(figures(column)) for column in block for part in (0.5, 1, 2)]
+        if len(region.figures(block[0])) > 2 and not any(math.isclose(s, sum(own)) for s in sums):
+            yield block[0]
+
+
+def _plain_settings(
+    region: Region, columns: Columns, unit: str | None
+) -> tuple[dict[str, Any], dict[str, str]]:
+    """What the cells show without any trial."""
+    assert region.name
+    headers = [column.header.casefold() for column in columns.all]
+
+    def label(column: Column) -> str:
+        return (
+            column.header
+            if column.header and headers.count(column.header.casefold()) == 1
+            else column.place
+        )
+
+    masses = list(dict.fromkeys(c.header for c in (*region.masses, *columns.of("mass"))))
+    chosen = {
+        field: found[0]
+        for field in (*SIZES, "quantity", "margin")
+        if (found := columns.of(field))[1:]
+    }
+    chosen |= {c.field: c for c in columns.assumed if c.field not in (None, "name", "mass")}
+    counts = [*(c for c in columns.suspects if c.field == "quantity"), *region.counts()]
+    if counts and not columns["quantity"]:
+        chosen["quantity"] = counts[0]
+    taken = {column.index for column in (region.name, *chosen.values())}
+    idle = [c for c in columns.all if c.field and c.field not in _ESSENTIAL] + columns.suspects
+    idle += [
+        c
+        for c in region.header.columns
+        if c.field in ("mass", "modules") and not columns.all[c.index].field
+    ]
+    names = [row[region.name.index].text for row in region.weighed]
+    span = [region.header.rows[0].number, region.body[-1].number][: 1 + region.ends_early]
+    settings: dict[str, Any] = {
+        "sheet": region.sheet.name or None,
+        "rows": span if region.ends_early or region.starts_late else None,
+        "encoding": region.sheet.encoding or None,
+        "columns.name": label(region.name),
+        "columns.mass": masses,
+        **{f"columns.{field}": label(column) for field, column in chosen.items()},
+        "ignore_columns": list(dict.fromkeys(label(c) for c in idle if c.index not in taken)),
+        "mass_unit": unit
+        if _lacks_unit(region, columns.of("mass")) and not columns["mass_unit"]
+        else None,
+        "length_unit": "mm"
+        if _lacks_unit(region, [c for c in columns.all if c.field in SIZES], each=True)
+        else None,
+        "add_margin": False
+        if columns["margin"] or len({read_loosely(h).margined for h in masses}) > 1
+        else None,
+        "count_in_name": True if counts_in(names) and not (columns["quantity"] or counts) else None,
+        "skip": [literal(name) for name in _ruled_out(region)],
+        "allow_gaps": True,
+        "pc104_boards": True,
+    }
+    reasons = {
+        "encoding": "a guess, which affects only the spelling of names",
+        "columns.quantity": "a guess: it holds small whole numbers",
+        "add_margin": "margins are left out",
+        "count_in_name": f'as in "{next(iter(counts_in(names)), "")}"',
+        "skip": "struck through, or marked as not included",
+    }
+    if settings["count_in_name"] is None and counts_in(names):
+        settings["count_in_name"] = False
+        reasons["count_in_name"] = "the column of quantities decides"
+    return settings, reasons
+
+
+def _lacks_unit(region: Region, columns: Sequence[Column], *, each: bool = False) -> bool:
+    """Columns of mass lend one another their unit. With `each`, none does."""
+    bare = [column for column in columns if not column.meaning.unit]
+    cells = [plain(cell) for column in bare for cell in region.cells(column)]
+    return (each or len(bare) == len(columns)) and any(cell[-1].isdigit() for cell in cells)
+
+
+def _ruled_out(region: Region) -> list[str]:
+    assert region.name
+    ticks = [
+        c for c in region.header.columns if c.meaning.words[:1] in (("include",), ("included",))
+    ]
+    return [
+        row[region.name.index].text or f"Row {row.number}"
+        for row in region.body
+        if row.struck
+        or any(row[c.index].text.casefold() in ("no", "n", "0", "false") for c in ticks)
+    ]
+
+
+def _without_results(trials: Trials, guess: Guess) -> Guess:
+    """Margins and limits are no parts, whatever else their names say."""
+    lenient = guess.table or trials.change(guess, {"check_total": False}).table
+    results = []
+    for item in lenient.items if lenient else ():
+        assert lenient
+        words = set(words_of(item.name))
+        rest_kg = lenient.mass_kg - item.mass_kg
+        ends = [line.row.number for line in item.masses.all if line.kind == "total"]
+        late = bool(ends) and item.masses.lines[0].row.number < ends[-1] < item.line.row.number
+        margin = words & MARGIN and not (words & {"incl", "including", "with"} or "+" in item.name)
+        limit = words & LIMIT and (late or item.mass_kg > rest_kg > 0)
+        outweighs = late and item.mass_kg >= sum(
+            other.mass_kg for other in lenient.items if other.line.row.number < ends[-1]
+        )
+        if item.mass_kg and not item.sized and (margin or limit or outweighs):
+            results.append(literal(item.name))
+    if not results:
+        return guess
+    skip = [*guess.settings.get("skip", []), *results]
+    return trials.change(guess, {"skip": skip}, "margins, limits and other rows that are no parts")
+
+
+def _repairs(trials: Trials, region: Region, guess: Guess) -> Iterator[Guess]:
+    """Sound readings, each with evidence for it. Without any, the question stays open."""
+    masses = guess.settings["columns.mass"]
+    choices = [guess]
+    for kept in _fewer_masses(region, masses):
+        dropped = [header for header in masses if header not in kept]
+        change = {
+            "ignore_columns": [*guess.settings.get("ignore_columns", []), *dropped],
+            "columns.mass": kept,
+        }
+        choices.append(trials.change(guess, change))
+    for choice in choices:
+        if choice.confirmed or (
+            choice.sound and _are_derived(region, choice.settings["columns.mass"])
+        ):
+            yield choice
+        for key, values in (
+            ("mass_per", ("line", "piece")),
+            ("count_assemblies", ("parts", "whole")),
+        ):
+            tried = [
+                trials.change(choice, {key: value}, "so the table's total adds up")
+                for value in values
+            ]
+            if len(agreeing := [each for each in tried if each.confirmed]) == 1 or (
+                agreeing and agreeing[0].mass_kg == agreeing[1].mass_kg
+            ):
+                yield agreeing[0]
+    if guess.settings.get("count_in_name"):
+        reason = 'a guess: a mass is of all the pieces that its name counts, else set "piece"'
+        if (whole := trials.change(guess, {"mass_per": "line"}, reason)).sound:
+            yield whole
+
+
+def _fewer_masses(region: Region, masses: Sequence[str]) -> Iterator[list[str]]:
+    """Without one column, the least familiar first, and then each column alone."""
+    choices = [[header for header in masses if header != dropped] for dropped in masses[::-1]]
+    choices += [[header] for header in masses]
+    yield from map(list, dict.fromkeys(tuple(c) for c in choices if 0 < len(c) < len(masses)))
+
+
+def _are_derived(region: Region, kept: Sequence[str]) -> bool:
+    """True if the columns that are not kept are sums of sections, or add a margin, or are odd."""
+    main = next((column for column in region.masses if column.header in kept), None)
+    if main is None:
+        return False
+    numbers = Numbers(None, frozenset(), region.sheet.separator)
+    quantity = next((c for c in region.header.columns if c.field == "quantity"), None)
+
+    def ratios(column: Column) -> Iterator[float]:
+        for row in region.weighed:
+            try:
+                own, other = (
+                    numbers.amount(
+                        row[c.index], Scale(KG_PER, c.meaning.unit or main.meaning.unit or "g")
+                    ).value
+                    for c in (main, column)
+                )
+                pieces = numbers.count(row[quantity.index]) if quantity else 1
+                yield other / own / pieces
+            except (CellError, ZeroDivisionError):
+                continue
+
+    def is_derived(column: Column) -> bool:
+        found = list(ratios(column))
+        rows = len(region.cells(main))
+        with_margin = (
+            bool(found) and all(0.99 < r < 1.6 for r in found) and statistics.median(found) > 1.01
+        )
+        filled_in = any(
+            is_amount(r[column.index].text)
+            and not is_amount(r[main.index].text)
+            and r[region.name.index].text
+            for r in region.weighed
+        )
+        of_sections = read_loosely(column.header).per == "line" or {
+            "subsystem",
+            "system",
+            "group",
+        } & set(column.meaning.words)
+        sparse = 2 * len(region.cells(column)) <= rows
+        return (
+            with_margin
+            or bool(of_sections and sparse)
+            or bool(
+                main.field
+                and not column.field
+                and not filled_in
+                and not read_loosely(column.header).per
+            )
+        )
+
+    return all(is_derived(column) for column in region.masses if column.header not in kept)
+
+
+def _with_length_unit(trials: Trials, guess: Guess) -> Guess:
+    """The next unit makes a part a thousand times less dense, which is plain to see."""
+    if "length_unit" not in guess.settings or not guess.table:
+        return guess
+    densities = [c.mass_kg * 1e6 / math.prod(c.size_mm) for c in guess.table.components] or [1]
+    g_per_cm3 = statistics.median(densities)
+    unit = "m" if g_per_cm3 > 1e6 else "cm" if g_per_cm3 > 40 else "mm"
+    return trials.change(guess, {"length_unit": unit}, "a guess from how dense the parts would be")
+
+
+def _with_rules(trials: Trials, guess: Guess, columns: Columns) -> Guess:
+    """A column with the name of a rule stays unread, unless all of it reads as that rule."""
+    fields = dict.fromkeys(c.field for c in columns.all if c.field and c.field not in _ESSENTIAL)
+    grouped = {each for group in (*_RULES, *_DATASHEET) for each in group}
+    for group in (*_RULES, *_DATASHEET, *([each] for each in fields if each not in grouped)):
+        labels = {label for c in columns.all if c.field in group for label in (c.header, c.place)}
+        ignored = guess.settings.get("ignore_columns", [])
+        if not labels & set(ignored) or ("fov" in group and not columns["face"]):
+            continue
+        tried = trials.change(guess, {"ignore_columns": [h for h in ignored if h not in labels]})
+        if (
+            tried.table
+            and guess.table
+            and len(tried.table.components) >= max(len(guess.table.components), group in _DATASHEET)
+        ):
+            guess = tried
+    return guess
