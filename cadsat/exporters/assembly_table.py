@@ -11,6 +11,7 @@ import numpy as np
 from cadsat.exporters.handover import Handover
 from cadsat.exporters.supports import box_of, slab_of, support_of
 from cadsat.exporters.text import Cell, write_csv
+from cadsat.model.hardware import Hardware
 from cadsat.model.layout import Layout, Placement
 from cadsat.model.parts import Module
 from cadsat.model.satellite import Satellite
@@ -64,7 +65,7 @@ class Step:
     own_x: Face
     holder: str  # empty if nothing holds it
     face: Face | None  # the side of the holder that it is on
-    brackets: tuple[str, ...]
+    brackets: tuple[Hardware, ...]
     from_corner_mm: Vec3  # its centre, from the least x, y and z of its plate, or else the cavity
     notes: tuple[str, ...]
     stacked: Stacked | None = None
@@ -104,7 +105,7 @@ def _row(step: Step) -> tuple[Cell, ...]:
         *(step.module, step.order, step.name, f"to {step.own_z}", f"to {step.own_x}"),
         *step.rotation_deg,
         *along,
-        *(step.holder, step.face and f"to {step.face}", "; ".join(step.brackets)),
+        *(step.holder, step.face and f"to {step.face}", "; ".join(b.name for b in step.brackets)),
         *(round(length_mm, 2) for length_mm in step.from_corner_mm),
         " ".join(step.notes),
     )
@@ -142,7 +143,7 @@ def _step(
         own_x=_nearest_face(rotation[:, 0]),
         holder=holder,
         face=face,
-        brackets=tuple(piece.name for piece in support.brackets),
+        brackets=support.brackets,
         from_corner_mm=vec3(at.position_mm - corner_mm),
         notes=tuple(notes),
         stacked=stacked,

@@ -16,6 +16,7 @@ from cadsat.exporters.supports import (
     Support,
     box_of,
     normal_of,
+    side_of,
     slab_of,
     standing_on,
     support_of,
@@ -23,7 +24,7 @@ from cadsat.exporters.supports import (
 from cadsat.figures import listed
 from cadsat.model.hardware import Hardware
 from cadsat.model.layout import Placement
-from cadsat.model.space import Array, rotation_matrix
+from cadsat.model.space import Array, Box, Face, rotation_matrix
 
 # By the plate's normal: the axes to the right and up, and the side that the drawing shows.
 VIEWS = (((1, 2), "+x"), ((0, 2), "-y"), ((0, 1), "+z"))
@@ -53,6 +54,14 @@ def write(handover: Handover, folder: Path) -> None:
         for at, support in supports.items():
             if support.plate == plate:
                 drawing.add_footprint(at, support)
+        for deck in hardware:
+            if (
+                deck.kind == "deck"
+                and normal_of(plate) != 2
+                and deck.module == plate.module
+                and standing_on(plate, [deck.box])
+            ):
+                drawing.add_edge_of(deck)
         drawing.dxf.document.saveas(folder / name)
 
 
@@ -76,7 +85,7 @@ class _Drawing:
     def add_footprint(self, at: Placement, support: Support) -> None:
         """The feet of its brackets or else its envelope, with its name and centre."""
         satellite = self.handover.satellite
-        layer = "FOOTPRINTS_NEAR" if support.side == self.near_side else "FOOTPRINTS_FAR"
+        layer = self._layer(support.side)
         style, space, box = {"layer": layer}, self.dxf.msp, box_of(satellite, at)
         component, center_mm = satellite.component_named[at.name], self._flat(at.position_mm)
         raised = (prism.box for piece in (*support.brackets, self.plate) for prism in piece.prisms)
@@ -90,9 +99,7 @@ class _Drawing:
             space.add_circle(center_mm, component.size_mm[0] / 2, style)
         else:
             for foot in feet or [box]:
-                (left, low), (right, high) = self._flat(foot.low_mm), self._flat(foot.high_mm)
-                corners = [(left, low), (right, low), (right, high), (left, high)]
-                space.add_lwpolyline(corners, close=True, dxfattribs=style)
+                self._add_rectangle(foot, layer)
         for arm_mm in 1.5 * np.eye(2):
             space.add_line(center_mm - arm_mm, center_mm + arm_mm, style)
         # The two sides' names go above and below, since their parts may be back to back.
@@ -101,6 +108,20 @@ class _Drawing:
             self._add_text(
                 text, np.add(center_mm, (0, rise_mm)), layer, 0.8 * TEXT_MM, "MIDDLE_CENTER"
             )
+
+    def add_edge_of(self, deck: Hardware) -> None:
+        layer = self._layer(side_of(self.plate, deck.box))
+        self._add_rectangle(deck.box, layer)
+        label = f"{deck.name}, lower face at {listed(self._flat(deck.box.low_mm)[1:])}"
+        self._add_text(label, self._flat(deck.box.high_mm) + 1, layer, TEXT_MM)
+
+    def _layer(self, side: Face | None) -> str:
+        return "FOOTPRINTS_NEAR" if side == self.near_side else "FOOTPRINTS_FAR"
+
+    def _add_rectangle(self, box: Box, layer: str) -> None:
+        (left, low), (right, high) = self._flat(box.low_mm), self._flat(box.high_mm)
+        corners = [(left, low), (right, low), (right, high), (left, high)]
+        self.dxf.msp.add_lwpolyline(corners, close=True, dxfattribs={"layer": layer})
 
     def _flat(self, point_mm: Any) -> Array:
         flat_mm: Array = np.subtract(point_mm, self.slab.low_mm)[self.axes].round(6)

@@ -12,6 +12,7 @@ from trimesh.visual import TextureVisuals
 from trimesh.visual.material import PBRMaterial
 
 from cadsat.cad.bodies import Body
+from cadsat.cad.geometry import Primitive
 from cadsat.exporters.handover import Handover
 from cadsat.exporters.text import M_PER_MM
 from cadsat.model.space import Vec3
@@ -54,5 +55,6 @@ def _material(body: Body, color: Vec3) -> PBRMaterial:
         alphaMode="BLEND" if body.opacity < 1 else "OPAQUE",
         metallicFactor=0.1,
         roughnessFactor=0.6,
-        doubleSided=not all(body.geometry.watertight),
+        # A primitive is closed, and asking it would cost its fine mesh.
+        doubleSided=not (isinstance(body.geometry, Primitive) or all(body.geometry.watertight)),
     )

@@ -82,8 +82,8 @@ def _changes(since: Comparison, verification: Verification) -> list[Table]:
     columns += numbers("Shift x, y, z (mm)", "Turn (°)")
     caption = f"{counted(len(since.moved), 'component')} moved, {len(since.unmoved)} did not"
     return [
+        Table("", [("", "text"), *numbers("Before", "After", "Change")], figures),
         Table(caption, columns, moves),
-        Table("Figures", [("", "text"), *numbers("Before", "After", "Change")], figures),
     ]
 
 

@@ -112,7 +112,11 @@ def contents(satellite: Satellite) -> str:
 def mount(module: Module) -> str:
     if module.mount == "wall":
         return f"on wall {', '.join(module.faces)}"
-    return "free" if module.mount == "free" else f"{module.mount} along {module.axis}"
+    if module.mount == "free":
+        return (
+            "panels and decks" if module.panels or module.decks_mm or module.max_decks else "free"
+        )
+    return f"{module.mount} along {module.axis}"
 
 
 def rule_name(rule: str) -> str:

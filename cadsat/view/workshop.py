@@ -8,7 +8,7 @@ from itertools import groupby
 from cadsat.exporters.assembly_table import Step, steps
 from cadsat.exporters.hardware_list import lines
 from cadsat.exporters.supports import PLATES
-from cadsat.figures import fixed
+from cadsat.figures import counted, fixed
 from cadsat.model.layout import Layout
 from cadsat.model.satellite import Satellite
 from cadsat.model.verification import Verification
@@ -65,7 +65,8 @@ def _stacked(caption: str, stack: Sequence[Step]) -> Table:
 def _placed(caption: str, placed: Sequence[Step]) -> Table:
     def holder(step: Step) -> Cell:
         text = step.holder or "nothing"
-        return (text, f"by {', '.join(step.brackets)}") if step.brackets else text
+        pieces = step.brackets
+        return (text, f"by {counted(len(pieces), pieces[0].kind)}") if pieces else text
 
     rows = [
         [
