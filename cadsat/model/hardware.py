@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import KW_ONLY, dataclass, replace
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -69,13 +70,14 @@ class Hardware:
     holds: tuple[str, ...] = ()  # components; for a spacer, those below and above it
     on: str = ""  # of a bracket or saddle: the panel, deck or wall that it is bolted to
 
-    @property
+    @cached_property
     def box(self) -> Box:
         return Box.around(prism.box for prism in self.prisms)
 
-    @property
+    @cached_property
     def mass_kg(self) -> float:
-        return sum(term.mass_kg for term in self.mass_terms())
+        added_mm3, cut_mm3 = (sum(p.volume_mm3 for p in each) for each in (self.prisms, self.cuts))
+        return self.material.density_kg_mm3 * (added_mm3 - cut_mm3)
 
     def moved(self, step_mm: ArrayLike) -> Hardware:
         prisms = tuple(prism.moved(step_mm) for prism in self.prisms)
