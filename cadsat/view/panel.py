@@ -34,7 +34,7 @@ def draw_panel(canvas: Canvas, job: Job, camera: Camera) -> None:
     canvas.text((MARGIN + 14, y + 22), job.verdict, 19, "white", bold=True)
     if not job.valid:
         canvas.add(Rectangle((0, 0), WIDTH, HEIGHT, fill=False, edgecolor=color, linewidth=16))
-    _remarks(canvas, job, _figures(canvas, job, y + 72) + 14)
+    _remarks(canvas, job, _figures(canvas, job, y + 72) + 24)
     _axes(canvas, camera)
 
 

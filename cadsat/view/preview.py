@@ -80,7 +80,7 @@ def describe(
         scene = replace(scene, items=tuple(items)).exploded()
 
     def for_one_view(item: Item) -> Item:
-        if item.kind == "hardware" and item.see_through:
+        if item.see_through and (item.kind == "hardware" or (item.kind == "fixed" and not explode)):
             hides = hiding.hides_a_component(item, scene.items, satellite.envelope)
             return replace(item, see_through=hides)
         return (
@@ -126,8 +126,11 @@ def _figures(satellite: Satellite, verification: Verification) -> tuple[tuple[st
 
 def _remarks(verification: Verification) -> Iterator[tuple[str, str]]:
     for label, finding in wording.labelled_findings(verification):
-        color = FAULT_COLOR if finding.waiver is None else WAIVED_COLOR
-        yield f"{label}. {wording.finding_text(finding)}", color
+        if finding.waiver is None:
+            yield f"{label}. {finding.message}", FAULT_COLOR
+        else:  # briefly, so that there is room for every reason
+            depth = f", {trimmed(finding.depth_mm, 2)} mm" if finding.depth_mm else ""
+            yield f"{label}. {' and '.join(finding.names)}{depth}. Waived: {finding.waiver}", WAIVED_COLOR
     if verification.unheld:
         yield wording.unheld(verification, most_names=0), WAIVED_COLOR
 
