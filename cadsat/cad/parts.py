@@ -38,7 +38,8 @@ def load_model(
     """Measure a STEP or STL file.
 
     `up` is the file's axis that becomes own +z; `rotation_deg` turns the file freely instead.
-    `yaw_deg` then turns it counter-clockwise about own z. `unit` is that of an STL file, mm by default.
+    `yaw_deg` then turns it counter-clockwise about own z.
+    `unit` is that of an STL file, mm by default.
     """
     if up not in FACES:
         raise InputError(f'{path}: up is "{up}". Use one of {", ".join(FACES)}.')

@@ -22,7 +22,7 @@ from cadsat.model.layout import Layout, Placement
 from cadsat.model.parts import Component, Module, PartModel
 from cadsat.model.space import AXES, LOOKING_DEG, ZERO, Array, Box, rotation_matrix, vec3
 from cadsat.mounts.boards.board import MisfitError, board_of
-from cadsat.mounts.boards.pattern import bore_mm, ring_mm, rotation, rotation_deg
+from cadsat.mounts.boards.pattern import bore_mm, ring_mm, rotation_deg
 
 Keys = dict[str, Any]
 
@@ -72,7 +72,7 @@ class Draft:
     def _add_stack(self, stack: Stack, name: str) -> None:
         items = [self._left[node] for node in stack.boards if self._left[node].moves]
         module = Module(name, ZERO, (1, 1, 1), mount="boards", axis=AXES[stack.axis])
-        turn = rotation(module)
+        turn = rotation_matrix(rotation_deg(module))
         posed = {item: self._posed(item, turn) for item in items}
         if not posed:
             return
@@ -116,7 +116,9 @@ class Draft:
         module = replace(module, **vars(_box(around([rings, *boards]))))
         for noted in self._source.note.get("stacks", ()):
             module = _as_noted(module, noted, around(boards))
-        holes = ((rods - module.center_mm) @ rotation(module))[:, :2].round(4) + 0.0
+        holes = ((rods - module.center_mm) @ rotation_matrix(rotation_deg(module)))[:, :2].round(
+            4
+        ) + 0.0
         return replace(module, holes_mm=tuple(sorted((x, y) for x, y in holes.tolist())))
 
     def _add_free(self, item: Item) -> Array:
