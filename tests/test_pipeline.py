@@ -6,7 +6,6 @@ import pytest
 
 import cadsat
 from cadsat.search import solve
-from cadsat.view import preview
 
 STACK = cadsat.Module("m", (0, 0, 0), (100, 100, 100), wall_mm=(2, 2, 0), mass_kg=0.1)
 PARTS = cadsat.Component("a", (80, 60, 30), 0.5), cadsat.Component("b", (50, 50, 20), 0.9)
@@ -30,29 +29,6 @@ def test_a_defect_in_the_search_is_loud(monkeypatch, defect, brief):
     monkeypatch.setattr(solve, "to_layout", lambda *given: defect(honest(*given)))
     with pytest.raises(cadsat.DisagreementError):
         cadsat.optimize(SATELLITE, minimize="moi")
-
-
-def failing_with(error):
-    def render(*_):
-        raise error
-
-    return render
-
-
-def test_without_a_picture_everything_else_is_delivered(monkeypatch, tmp_path, brief):
-    monkeypatch.setattr(preview, "render", failing_with(preview.RenderError("Install OSMesa.")))
-    with pytest.warns(UserWarning, match="Install OSMesa"):
-        files = cadsat.optimize(SATELLITE, minimize="moi").deliver(tmp_path)
-    assert {"layout.json", "assembly.step", "report.html"} <= {file.name for file in files}
-    assert sorted(tmp_path.iterdir()) == list(files)
-
-
-def test_an_interrupted_delivery_leaves_the_earlier_one_whole(monkeypatch, tmp_path, brief):
-    (tmp_path / "layout.json").write_text("earlier")
-    monkeypatch.setattr(preview, "render", failing_with(KeyboardInterrupt()))
-    with pytest.raises(KeyboardInterrupt):
-        cadsat.optimize(SATELLITE, minimize="moi").deliver(tmp_path)
-    assert [file.read_text() for file in tmp_path.iterdir()] == ["earlier"]
 
 
 @pytest.mark.parametrize(

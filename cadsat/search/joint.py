@@ -19,7 +19,7 @@ from cadsat.search.anneal.run import Run, anneal, improved
 from cadsat.search.anneal.workers import Workers
 from cadsat.search.clock import Clock
 from cadsat.search.compile.convert import from_layout, moments_kg_m2, vouched_for
-from cadsat.search.first import first_solutions
+from cadsat.search.first import first_solutions, prepare_construction
 from cadsat.search.kernel.problem import MASS_DIFFERENCE, MOI, Problem
 from cadsat.search.kernel.state import Solution, measured, spots_at
 from cadsat.search.pareto.front import answers, compromise, front_with, queries, thinned
@@ -32,8 +32,8 @@ BALANCE_EFFORT = 5.0  # in CP-SAT's own seconds
 # The share of a time limit that the rounds get, before the choice, a proof or the breaking of ties.
 FRONT_SHARE, BOUNDED_SHARE, PROVABLE_SHARE, TIED_SHARE = 0.95, 0.75, 0.4, 0.6
 # Until there is a valid layout, construction and annealing take turns, each turn twice as long.
-FIRST_EFFORTS = (1, 2, 4, 8, 8)  # in seconds' worth of work; with a time limit the last repeats
-WORK_PER_EFFORT = 4e5  # that the annealing gets beside each: a fifth
+FIRST_EFFORTS = (0.02, 0.04, 0.08, 0.16)  # of the most work; with a time limit the last repeats
+ANNEALING_SHARE = 0.3  # of that: it alone knows of the terms' rules, and of spacers
 ADVICE = "Try a longer --time-limit or another --seed, or loosen a rule."
 
 
@@ -149,11 +149,13 @@ class _Search:
         """A quick round, for an early result and the machine's pace, then full ones."""
         runner, own_clock, began = self.runner, self.clock.share(share_of_time), time.time()
         quick_steps = max(effort.steps // 32, parameters.FEWEST_STEPS)
-        runner.perform(plan(0), 4, quick_steps, own_clock.share(0.2))
+        runner.perform(plan(0), 4, quick_steps, own_clock.share(0.1))
         steps_per_s = runner.steps / max(time.time() - began, 1e-6)
-        if not runner.solutions:
+        if not runner.has_valid:
+            self._find_valid(plan)
+            own_clock = self.clock.share(share_of_time)
+        elif not runner.solutions:
             infeasibility.check_possible(self.satellite, self.asked, self.clock.share(0.1))
-        self._find_valid(plan)
         for number in itertools.count(1):
             clock = own_clock if runner.solutions else self.clock  # a layout comes before any proof
             spent = runner.steps / effort.total
@@ -169,21 +171,25 @@ class _Search:
 
     def _find_valid(self, plan: Plan) -> None:
         """Annealing needs room to spare. Where it has found nothing, a layout is constructed."""
-        runner, clock = self.runner, self.clock
+        runner, began = self.runner, time.time()
+        self.workers.warm_up(self.problem, prepare_construction)
+        self.clock = clock = self.clock.postponed(time.time() - began)
         more = itertools.repeat(FIRST_EFFORTS[-1]) if clock.limited else ()
         count = max(2, self.workers.count) if clock.limited else 2
-        for effort in itertools.chain(FIRST_EFFORTS, more):
-            if runner.has_valid or not clock.left_s:
-                return
-            effort *= min(1.0, parameters.MOST_WORK / 80e6)
-            calls = [(self.problem, runner.next_seed(), effort) for _ in range(count)]
+        for turn, share in enumerate(itertools.chain(FIRST_EFFORTS, more)):
+            work = share * parameters.MOST_WORK
+            calls = [(self.problem, runner.next_seed(), work) for _ in range(count)]
             for solutions in self.workers.map(first_solutions, calls, clock):
                 runner.keep(solutions or [])
+            if not (runner.has_valid or turn):
+                infeasibility.check_possible(self.satellite, self.asked, clock.share(0.1))
             if not runner.has_valid:
                 steps = max(
-                    effort * WORK_PER_EFFORT / step_cost(self.problem), parameters.FEWEST_STEPS
+                    ANNEALING_SHARE * work / step_cost(self.problem), parameters.FEWEST_STEPS
                 )
                 runner.perform(plan(2), count, int(steps), clock)
+            if runner.has_valid or not clock.left_s:
+                return
 
     def _has_converged(self, spent: float) -> bool:
         """`spent` is the work so far, as a multiple of the usual effort."""

@@ -1,6 +1,6 @@
 import multiprocessing
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import astuple, replace
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,7 +9,7 @@ import cadsat
 from cadsat.proofs.domains import Domains
 from cadsat.proofs.infeasibility import prove_impossible
 from cadsat.search.clock import Clock
-from cadsat.search.goal import Goal
+from cadsat.search.subproblem import Subproblem
 from tests.search import brute
 from tests.search.planted import planted
 
@@ -31,21 +31,26 @@ def test_a_satellite_with_a_planted_layout_gets_a_valid_one(seed, brief):
 @pytest.mark.parametrize("seed", range(100, 160))
 def test_a_satellite_with_a_planted_layout_is_never_called_impossible(seed):
     satellite, layout = planted(seed, most=14)
-    reached = np.array(astuple(cadsat.verify(satellite, layout).objectives))
+    reached = np.array([*cadsat.verify(satellite, layout).objectives.as_dict().values()])
     assert (
-        prove_impossible(Domains(satellite), Goal(limits=tuple(reached + 1e-7)), 3, Clock()) == []
+        prove_impossible(
+            Domains(satellite), Subproblem().within(dict(enumerate(reached + 1e-7))), 3, Clock()
+        )
+        == []
     )
 
 
 def test_the_default_front_holds_the_best_known_layouts(paper):
     result = cadsat.optimize(paper)
-    front = np.array([astuple(layout.objectives) for layout in result.front])
+    front = np.array([[*layout.objectives.as_dict().values()] for layout in result.front])
     assert 50 < len(front) <= 100
     assert not any(((front <= row).all(axis=1) & (front < row).any(axis=1)).any() for row in front)
     for difference, poi, moi in ((9, 9, 0.279689), (0.535, 0.001, 0.294893), (0.1, 0.001, 0.31222)):
         assert front[(front[:, 0] <= difference) & (front[:, 2] <= poi), 1].min() < 1.01 * moi
     assert result.layout.placements in [layout.placements for layout in result.front]
-    assert (np.array(astuple(result.layout.objectives))[:3] < (0.15, 0.3776, 0.00681)).all()
+    assert (
+        np.array([*result.layout.objectives.as_dict().values()])[:3] < (0.15, 0.3776, 0.00681)
+    ).all()
 
 
 @pytest.mark.parametrize("minimize", [None, "moi", "mass-difference"])
@@ -65,7 +70,7 @@ def test_runs_can_go_to_other_processes(brief):
 def test_limits_hold_for_the_whole_front(paper, brief):
     limits = {"max_mass_difference_kg": 0.6, "max_poi_kg_m2": 0.004, "max_com_offset_mm": 12}
     result = cadsat.optimize(paper, **limits, max_moi_kg_m2=0.33)
-    front = np.array([astuple(layout.objectives) for layout in result.front])
+    front = np.array([[*layout.objectives.as_dict().values()] for layout in result.front])
     assert (front <= np.array([0.6, 0.33, 0.004, 12]) * (1 + 1e-9)).all()
 
 

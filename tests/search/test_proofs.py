@@ -8,7 +8,7 @@ from cadsat.proofs.balance import least_mass_difference
 from cadsat.proofs.domains import Domains
 from cadsat.proofs.moi_bound import least_moi
 from cadsat.search.clock import Clock
-from cadsat.search.goal import Goal
+from cadsat.search.subproblem import Subproblem
 from tests.search import brute
 from tests.search.planted import planted
 
@@ -73,7 +73,7 @@ def test_the_bound_is_true_whatever_layout_guides_it(seed):
     satellite = brute.small_satellite(seed + 20, parts=3, modules=2)
     truth = brute.least_moi(satellite)
     misleading = np.random.default_rng(seed).uniform(0.3, 3, 3) * truth
-    assert 0 < least_moi(Domains(satellite), Goal(), tuple(misleading), 1e8, Clock()) <= truth
+    assert 0 < least_moi(Domains(satellite), Subproblem(), tuple(misleading), 1e8, Clock()) <= truth
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -24,9 +24,9 @@ class Workers:
     count: int
     on_wait: Callable[[], None] = lambda: None
 
-    def warm_up(self, problem: Problem) -> None:
-        """Have the workers start, import and compile, before any clock runs."""
-        for future in [self.executor.submit(_ready, problem) for _ in range(self.count)]:
+    def warm_up(self, problem: Problem, task: Callable[[Problem], None] | None = None) -> None:
+        """Have the workers start, import and compile, while no clock runs."""
+        for future in [self.executor.submit(task or _ready, problem) for _ in range(self.count)]:
             future.result()
 
     def map(

@@ -45,10 +45,10 @@ IMPOSSIBLE = {
         "distances": (Distance(("A", "*"), min_mm=60), Distance(("B", "A"), max_mm=50))
     },
     "no room for each other in left, right": parts(face="+z"),
-    "A and B have no room for each other in left": {
+    r"\[\[pinned\]\]: A and B overlap by 10 mm": {
         "pinned": (Placement("A", "left", (-50, 0, 0)), Placement("B", "left", (-50, 0, 20)))
     },
-    "at least 50 mm from its target along x": {
+    "at least 41 mm outside center_of_mass_tolerance_mm along x": {
         "rules": Rules(center_of_mass_tolerance_mm=(9, 9, 9)),
         **parts(modules=("left",)),
     },
