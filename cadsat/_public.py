@@ -12,6 +12,7 @@ from cadsat.api import (
     verify,
 )
 from cadsat.exporters.handover import Frame
+from cadsat.importer.importing import Imported, import_assembly
 from cadsat.model.bus import Bus
 from cadsat.model.errors import (
     CadsatError,
@@ -28,6 +29,7 @@ from cadsat.model.satellite import Satellite
 from cadsat.model.verification import Verification
 from cadsat.pipeline import Result, optimize
 from cadsat.search.paper.settings import PaperSettings
+from cadsat.starting import Start, init_from_table
 from cadsat.terms.attitude import Attitude
 from cadsat.terms.cables import Cable
 from cadsat.terms.heat import Thermal
@@ -47,6 +49,7 @@ __all__ = [
     "Fixed",
     "Frame",
     "Goal",
+    "Imported",
     "InputError",
     "InvalidLayoutError",
     "KeepOut",
@@ -62,6 +65,7 @@ __all__ = [
     "Rules",
     "Satellite",
     "SpreadMass",
+    "Start",
     "State",
     "Thermal",
     "Together",
@@ -69,7 +73,9 @@ __all__ = [
     "Waiver",
     "compare",
     "export",
+    "import_assembly",
     "in_state",
+    "init_from_table",
     "load",
     "load_front",
     "load_layout",

@@ -31,6 +31,18 @@ def test_a_defect_in_the_search_is_loud(monkeypatch, defect, brief):
         cadsat.optimize(SATELLITE, minimize="moi")
 
 
+def test_every_layout_of_the_front_is_verified(monkeypatch, brief):
+    honest = solve.solve
+
+    def with_a_bad_member(*given):
+        layouts = honest(*given)
+        return layouts._replace(front=(*layouts.front, overlapping(layouts.chosen)))
+
+    monkeypatch.setattr(solve, "solve", with_a_bad_member)
+    with pytest.raises(cadsat.DisagreementError):
+        cadsat.optimize(SATELLITE)
+
+
 @pytest.mark.parametrize(
     "options",
     [
@@ -52,5 +64,5 @@ def test_the_examples_of_the_api_page_run(monkeypatch, tmp_path):
     page = (Path(__file__).parents[1] / "docs" / "api.md").read_text(encoding="utf-8")
     assert [name for name in cadsat.__all__ if name not in page] == []
     monkeypatch.chdir(tmp_path)
-    exec("\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), {})
+    exec("\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), {"__name__": "__main__"})
     assert (tmp_path / "exports" / "satellite.urdf").exists()

@@ -23,9 +23,9 @@ def command(
 
     Ctrl-C ends the search and goes on with the best valid layout so far.
     """
-    from cadsat import delivery
+    from cadsat.view import child
 
-    delivery.prepare()
+    child.prepare()
     frame = chosen_frame(origin, axes)
     result = searching.search(project, folder, options)
     files = result.deliver(folder, formats=formats, frame=frame, warn=common.warn)

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, make_dataclass
+from functools import cache
 
 from cadsat.model.space import ZERO, Vec3
 
@@ -27,24 +28,31 @@ class Objectives:
     moi_kg_m2: float
     poi_kg_m2: float
     com_offset_mm: float
-    others: tuple[tuple[str, float], ...] = ()  # of the terms that only some projects have
 
-    @classmethod
-    def of(cls, values: Mapping[str, float]) -> Objectives:
-        others = sorted((key, values[key]) for key in values if key not in OBJECTIVE_KEYS)
-        return cls(**{key: values[key] for key in OBJECTIVE_KEYS}, others=tuple(others))
+    @staticmethod
+    def of(values: Mapping[str, float]) -> Objectives:
+        """With a further field for each objective that only some projects have."""
+        others = tuple(sorted(values.keys() - OBJECTIVE_KEYS))
+        return _with_fields(others)(**values)
 
     def as_dict(self) -> dict[str, float]:
-        return {key: getattr(self, key) for key in OBJECTIVE_KEYS} | dict(self.others)
+        return dict(vars(self))
 
     def __getitem__(self, key: str) -> float:
-        return self.as_dict()[key]
+        return float(vars(self)[key])
 
-    def __getattr__(self, key: str) -> float:
-        for other, value in self.__dict__.get("others", ()):
-            if other == key:
-                return float(value)
-        raise AttributeError(key)
+    def __reduce__(self) -> tuple[object, ...]:
+        return Objectives.of, (self.as_dict(),)
+
+
+@cache
+def _with_fields(keys: tuple[str, ...]) -> type[Objectives]:
+    fields = [(key, float) for key in keys]
+    return (
+        make_dataclass("Objectives", fields, bases=(Objectives,), frozen=True)
+        if keys
+        else Objectives
+    )
 
 
 @dataclass(frozen=True)

@@ -50,7 +50,7 @@ class AssignmentModel:
         for capacity in self.domains.capacities():
             for module in np.flatnonzero(np.isfinite(capacity.room)).tolist():
                 used = self.total(module, np.floor(capacity.need[:, module] * STEPS_PER_MM))
-                most = math.ceil((capacity.room[module] + PROOF_SLACK_MM) * STEPS_PER_MM)
+                most = math.ceil((capacity.room[module] + self.domains.slack_mm) * STEPS_PER_MM)
                 allowed = f"{capacity.room[module]:.4g} {capacity.unit}"
                 text = f"the {capacity.name} of {self.satellite.modules[module].name} ({allowed})"
                 yield Rule(text, [self.model.add(used <= most)])

@@ -14,10 +14,10 @@ from cadsat.model.parts import Component, Module
 from cadsat.model.satellite import Satellite
 from cadsat.model.space import QUARTER_TURNS_DEG, Array, Vec3, rotation_matrix, vec3
 from cadsat.model.tolerances import LENGTH_MM, MODEL_MM
+from cadsat.mounts.fit import mounts_seats
 from cadsat.mounts.seat import Seat, pin_of, seats_in_cavity
 from cadsat.mounts.stack.seats import leaves_axis
 from cadsat.search.compile.build import build_relaxation
-from cadsat.search.compile.options import mounts_seats
 
 # A proof needs a breach that the verifier would not forgive, at either end of a length.
 PROOF_SLACK_MM = 2 * LENGTH_MM
@@ -94,7 +94,8 @@ class Domains:
             self._least(options["low_mm"]),
             -self._least(-options["high_mm"]),
         )
-        options["half_mm"] -= LENGTH_MM / 2  # two may overlap by what the verifier forgives
+        # Each part may overlap the next by what the verifier forgives.
+        self.slack_mm = PROOF_SLACK_MM * (len(satellite.components) + 1)
         self.half_mm = self._least(options["half_mm"])
         # A CAD model may be hollow, and a board is cut away around its rods, so other things may
         # be in their envelopes. A part outside is not in the cavity at all.
@@ -134,7 +135,7 @@ class Domains:
             "volume",
             "cm³",
             volumes[:, None] * self.possible,
-            (sizes + PROOF_SLACK_MM * len(volumes)).prod(axis=1) / 1000,
+            (sizes + self.slack_mm).prod(axis=1) / 1000,
         )
 
     def distance_range_mm(self, one: int, other: int) -> tuple[Array, Array]:

@@ -31,12 +31,16 @@ def _impossible(reasons: list[str]) -> NoLayoutError:
     return NoLayoutError(f"A valid layout is impossible:{lines}", impossible=True)
 
 
-def check_searchable(satellite: Satellite, problem: Problem) -> None:
-    """Raise `NoLayoutError` where there is nothing to search."""
+def check_mass(satellite: Satellite) -> None:
+    """Raise `NoLayoutError` if it is too heavy before any hardware is added."""
     mass_kg, most_kg = with_boards_moved(satellite).mass_kg, satellite.rules.max_mass_kg
     if most_kg is not None and mass_kg > most_kg + MASS_KG:
         over = f"{mass_kg - most_kg:.4g} kg over max_mass_kg = {most_kg:g}"
         raise _impossible([f"The satellite weighs {mass_kg:.4g} kg, {over}."])
+
+
+def check_searchable(satellite: Satellite, problem: Problem) -> None:
+    """Raise `NoLayoutError` if obstacles leave a component no place."""
     if shut_out := np.flatnonzero(~problem.possible.any(axis=1)).tolist():
         options, obstacles = options_of(satellite), Obstacles(satellite)
         reasons = [
@@ -53,8 +57,8 @@ def check_searchable(satellite: Satellite, problem: Problem) -> None:
         raise NoLayoutError("\n  - ".join(["No valid layout was found:", *reasons, caveat]))
 
 
-def check_possible(satellite: Satellite, asked: Subproblem, clock: Clock) -> None:
-    """Raise `NoLayoutError` if a proof is quick to find, and so spare the user the search."""
+def check_possible(satellite: Satellite, asked: Subproblem, clock: Clock | None) -> None:
+    """Raise `NoLayoutError` if a proof is quick to find; without a clock, by sums alone."""
     if proofs := prove_impossible(Domains(satellite), asked, PROOF_EFFORT / 10, clock):
         raise _impossible(proofs)
 
@@ -92,7 +96,9 @@ def explain(
     return NoLayoutError("\n  - ".join(lines), nearest_miss=nearest)
 
 
-def prove_impossible(domains: Domains, asked: Subproblem, effort: float, clock: Clock) -> list[str]:
+def prove_impossible(
+    domains: Domains, asked: Subproblem, effort: float, clock: Clock | None
+) -> list[str]:
     """Reasons that each rule out every layout; none if there is no proof."""
     if not domains.possible.any(axis=1).all():
         return []  # `check_searchable` says which component fits nowhere
@@ -100,7 +106,7 @@ def prove_impossible(domains: Domains, asked: Subproblem, effort: float, clock: 
         filter(None, ([*_overfull(domains, kind)] for kind in domains.capacities())), []
     )
     reasons = [*shortfalls, *_contradictions(domains.satellite), *_off_center(domains, asked)]
-    return reasons or [*_conflicts(domains, asked, effort, clock)]
+    return [*_conflicts(domains, asked, effort, clock)] if clock and not reasons else reasons
 
 
 def _overfull(domains: Domains, capacity: Capacity) -> Iterator[str]:
@@ -111,7 +117,7 @@ def _overfull(domains: Domains, capacity: Capacity) -> Iterator[str]:
     for group in sorted(groups, key=np.count_nonzero):
         held = ~domains.possible[:, ~group].any(axis=1)
         need, room = needs[held].sum(), capacity.room[group].sum()
-        if need > room + PROOF_SLACK_MM * len(needs) and not blamed[group].any():
+        if need > room + domains.slack_mm * group.sum() and not blamed[group].any():
             blamed |= group
             modules = [module.name for module in np.array(domains.satellite.modules)[group]]
             components, unit = np.array([*domains.index])[held].tolist(), capacity.unit

@@ -112,7 +112,7 @@ class StackRelaxation:
         self.own = options["second_kg_mm2"][:, :3] @ weights
         self.low_mm = options["low_mm"] + options["center_of_mass_mm"]
         self.high_mm = options["high_mm"] + options["center_of_mass_mm"]
-        half, floor = options["half_mm"][along], modules["low_mm"][along]
+        half, floor = options["half_mm"][along], modules["low_mm"][along] - 2 * PROOF_SLACK_MM
         self.height_mm, self.share_kg = 2 * half, self.mass_kg / modules["units"]
 
         travel_mm = (self.high_mm - self.low_mm)[along].sum()
@@ -123,7 +123,9 @@ class StackRelaxation:
         # Rounding each start and length down keeps every real stack among the paths.
         for key, end in (("first_cell", "low_mm"), ("last_cell", "high_mm")):
             pieces[key] = np.maximum(0, (options[end][along] - half - floor + 1e-9) // cell)
-        pieces["cells"] = (self.height_mm + problem.whole[0]["clearance_mm"]) // cell
+        pieces["cells"] = (self.height_mm + problem.whole[0]["clearance_mm"] - PROOF_SLACK_MM).clip(
+            0
+        ) // cell
         pieces["cells"] *= domains.in_line[self.owner, self.module]
         pieces["offset_mm"] = floor + half + options["center_of_mass_mm"][along]
         pieces["low_mm"], pieces["high_mm"] = self.low_mm[along], self.high_mm[along]

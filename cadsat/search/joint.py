@@ -171,6 +171,7 @@ class _Search:
 
     def _find_valid(self, plan: Plan) -> None:
         """Annealing needs room to spare. Where it has found nothing, a layout is constructed."""
+        infeasibility.check_possible(self.satellite, self.asked, None)
         runner, began = self.runner, time.time()
         self.workers.warm_up(self.problem, prepare_construction)
         self.clock = clock = self.clock.postponed(time.time() - began)

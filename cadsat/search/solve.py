@@ -11,13 +11,13 @@ from cadsat.model.errors import NoLayoutError
 from cadsat.model.layout import Layout, SearchRecord
 from cadsat.model.satellite import Satellite
 from cadsat.model.tolerances import TERM_AGREEMENT
+from cadsat.mounts.fit import check_fits
 from cadsat.proofs import infeasibility
 from cadsat.search import joint
 from cadsat.search.anneal.workers import Workers
 from cadsat.search.clock import Clock
 from cadsat.search.compile.build import build_problem
 from cadsat.search.compile.convert import from_layout, to_layout
-from cadsat.search.compile.options import check_fits
 from cadsat.search.decks import Decks, best_decks, decks_in_use, has_free_decks, with_decks
 from cadsat.search.kernel.problem import Problem
 from cadsat.search.kernel.state import Solution
@@ -43,6 +43,7 @@ def solve(satellite: Satellite, request: Request) -> Layouts:
 
     counts_moves = objectives()["moves"].is_asked_by(satellite.goal)
     decks: Decks = satellite.start.decks if satellite.start and counts_moves else ()
+    infeasibility.check_mass(satellite)
     workers = Workers(request.executor, request.workers)
     if request.method == "joint":
         workers.warm_up(build(decks))

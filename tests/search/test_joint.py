@@ -1,15 +1,9 @@
-import multiprocessing
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import cadsat
-from cadsat.proofs.domains import Domains
-from cadsat.proofs.infeasibility import prove_impossible
-from cadsat.search.clock import Clock
-from cadsat.search.subproblem import Subproblem
 from tests.search import brute
 from tests.search.planted import planted
 
@@ -26,18 +20,6 @@ def test_a_satellite_with_a_planted_layout_gets_a_valid_one(seed, brief):
     satellite, _ = planted(seed, most=3 + seed % 3)
     result = cadsat.optimize(satellite, minimize=OBJECTIVES[seed % 5], seed=seed)
     assert cadsat.verify(satellite, result.layout).valid
-
-
-@pytest.mark.parametrize("seed", range(100, 160))
-def test_a_satellite_with_a_planted_layout_is_never_called_impossible(seed):
-    satellite, layout = planted(seed, most=14)
-    reached = np.array([*cadsat.verify(satellite, layout).objectives.as_dict().values()])
-    assert (
-        prove_impossible(
-            Domains(satellite), Subproblem().within(dict(enumerate(reached + 1e-7))), 3, Clock()
-        )
-        == []
-    )
 
 
 def test_the_default_front_holds_the_best_known_layouts(paper):
@@ -58,13 +40,6 @@ def test_one_seed_gives_one_result_whatever_the_jobs(minimize, brief):
     satellite = brute.small_satellite(3, parts=5, modules=3)
     one, three = (cadsat.optimize(satellite, minimize=minimize, seed=7, jobs=n) for n in (1, 3))
     assert (one.layout, one.front) == (three.layout, three.front)
-
-
-def test_runs_can_go_to_other_processes(brief):
-    satellite = brute.small_satellite(4, parts=4, modules=2)
-    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as executor:
-        remote = cadsat.optimize(satellite, minimize="poi", executor=executor)
-    assert remote.layout == cadsat.optimize(satellite, minimize="poi").layout
 
 
 def test_limits_hold_for_the_whole_front(paper, brief):

@@ -17,13 +17,12 @@ from cadsat.model.space import Array, Vec3, axis_index
 from cadsat.model.tolerances import MASS_KG, ROUNDING_MM
 from cadsat.model.verification import Finding
 from cadsat.mounts import hook, mounts
+from cadsat.mounts.fit import Seats, mounts_seats
 from cadsat.search.compile import grid
 from cadsat.search.compile.options import (
     Option,
-    Seats,
     home_options,
     moments_about,
-    mounts_seats,
     options_of,
 )
 from cadsat.search.compile.zones import Obstacles, Zone

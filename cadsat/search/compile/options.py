@@ -2,25 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from cadsat.model.errors import InputError
 from cadsat.model.mass import M2_PER_MM2, MassProperties
-from cadsat.model.parts import Component, Module
+from cadsat.model.parts import Component
 from cadsat.model.satellite import Satellite
-from cadsat.model.space import FACES, ZERO, Array, Face, Vec3, rotation_matrix, vec3
-from cadsat.model.tolerances import LENGTH_MM
-from cadsat.mounts import hook
-from cadsat.mounts.seat import Seat, half_size_mm, pin_of
+from cadsat.model.space import ZERO, Array, Vec3, rotation_matrix, vec3
+from cadsat.mounts.fit import Seats, mounts_seats, seats_of
+from cadsat.mounts.seat import Seat, half_size_mm
 from cadsat.search.kernel.problem import NOT_ROUND
 from cadsat.terms import hooks
-
-Seats = Callable[[Satellite, Module, Component], Iterable[Seat]]
 
 # A mesh's sizes are single precision: 96.000003 mm. This is ten times finer than the verifier.
 MODEL_DECIMALS = 4
@@ -87,28 +83,15 @@ def pose_of(satellite: Satellite, component: Component, rotation_deg: Vec3) -> P
     )
 
 
-def mounts_seats(satellite: Satellite, module: Module, component: Component) -> Iterable[Seat]:
-    seats: Seats = hook(_mount_of(module, component), "seats", "seats")
-    return seats(satellite, module, component)
-
-
-def _mount_of(module: Module, component: Component) -> str:
-    return "outside" if component.mount == "outside" else module.mount
-
-
 def options_of(satellite: Satellite, seats: Seats = mounts_seats) -> list[list[Option]]:
     """Each component's options, in module order. Of equal ones, the first: the plainest."""
-    open_faces = cache(lambda index: _open_faces(satellite.modules[index], satellite))
     options: list[list[Option]] = []
     for component in satellite.components:
         pose = cache(lambda turn, part=component: pose_of(satellite, part, turn))
         distinct: dict[object, Option] = {}
-        for index, module in _allowed_modules(satellite, component):
-            if component.face and component.face not in open_faces(index):
-                continue
-            for seat in seats(satellite, module, component):
-                option = Option(index, seat, pose(seat.rotation_deg))
-                distinct.setdefault(_essence(option), option)
+        for index, seat in seats_of(satellite, component, seats):
+            option = Option(index, seat, pose(seat.rotation_deg))
+            distinct.setdefault(_essence(option), option)
         options.append([*distinct.values()])
     return options
 
@@ -133,70 +116,4 @@ def home_options(satellite: Satellite) -> list[Option | None]:
     ]
 
 
-def check_fits(satellite: Satellite) -> None:
-    """Raise `InputError` for the components that fit in no module, even an empty one."""
-    problems = [
-        f'"{component.name}" fits nowhere: {_why_not(component, satellite)}'
-        for component, options in zip(satellite.components, options_of(satellite), strict=True)
-        if not options
-    ]
-    if problems:
-        place = f"{satellite.sources[0]}: " if satellite.sources else ""
-        raise InputError(place + "\n".join(problems))
-
-
-def _open_faces(module: Module, satellite: Satellite) -> set[Face]:
-    """The sides with no other module beyond."""
-    faces = set(FACES)
-    for other in satellite.modules:
-        apart = module.outside.shared_mm(other.outside) <= LENGTH_MM
-        if apart.sum() == 1:
-            axis = int(apart.argmax())
-            faces.discard(FACES[2 * axis + (other.center_mm[axis] < module.center_mm[axis])])
-    return faces
-
-
-def _allowed_modules(satellite: Satellite, component: Component) -> Iterator[tuple[int, Module]]:
-    pin = pin_of(satellite.pinned, component)
-    for index, module in enumerate(satellite.modules):
-        if (not component.modules or module.name in component.modules) and (
-            pin is None or pin.module == module.name
-        ):
-            yield index, module
-
-
-def _why_not(component: Component, satellite: Satellite) -> str:
-    face = component.face
-    allowed = [module for _, module in _allowed_modules(satellite, component)]
-    exposed = [each for each in allowed if not face or face in _open_faces(each, satellite)]
-    if not allowed:
-        return "it is pinned in a module that its `modules` leave out. Change one of the two."
-    if not exposed:
-        return (
-            f"every module that it may use has another beyond it on the {face} side. "
-            "Change its `face` or `modules`."
-        )
-    causes = [
-        cause
-        for module in exposed
-        if (why_not := hook(_mount_of(module, component), "seats", "why_not"))
-        and (cause := why_not(satellite, module, component))
-    ]
-    if causes:
-        return " ".join(dict.fromkeys(causes))
-    roomiest = max(exposed, key=lambda module: module.cavity.volume_mm3)
-    sizes = f"it is {_size(component.size_mm)}, and the cavity of {roomiest.name} is "
-    sizes += _size(roomiest.cavity.size_mm)
-    if pin_of(satellite.pinned, component):
-        return (
-            f"{sizes}. Its [[pinned]] position and rotation must keep it in the cavity, on its "
-            f"{roomiest.mount} mount, and true to its `face` and `axis`."
-        )
-    if face and roomiest.mount == "wall":
-        return f"{sizes}. It must touch both its {face} face and one of the `faces`."
-    turning = "" if component.rotate == "any" or face else " or set `rotate` to any"
-    return f"{sizes}. Check its size and unit, allow a larger module{turning}."
-
-
-def _size(size_mm: Vec3) -> str:
-    return " × ".join(f"{length:g}" for length in size_mm) + " mm"
+from cadsat.mounts.fit import check_fits as check_fits  # noqa: E402
