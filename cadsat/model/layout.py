@@ -38,6 +38,10 @@ class Objectives:
     def as_dict(self) -> dict[str, float]:
         return dict(vars(self))
 
+    @property
+    def others(self) -> dict[str, float]:
+        return {key: value for key, value in vars(self).items() if key not in OBJECTIVE_KEYS}
+
     def __getitem__(self, key: str) -> float:
         return float(vars(self)[key])
 

@@ -1,4 +1,4 @@
-"""Whatever the verifier passes is a candidate, is never called impossible, and is above no bound."""
+"""Whatever the verifier passes is a candidate, is never "impossible", and is under no bound."""
 
 from dataclasses import replace
 
