@@ -71,6 +71,7 @@ def search_options(command: common.Command) -> common.Command:
 def search(project: Path, folder: Path, options: dict[str, Any]) -> Result:
     """Optimize a project. When there is no layout, save the nearest miss and say what it breaks."""
     from cadsat.pipeline import optimize
+    from cadsat.search.compiling import announcing_compilation
     from cadsat.storage import staged
 
     satellite = common.load(project)
@@ -81,7 +82,7 @@ def search(project: Path, folder: Path, options: dict[str, Any]) -> Result:
     with staged(folder):  # a folder that cannot be written should not cost a search
         pass
     try:
-        with _progress_bar() as progress:
+        with announcing_compilation(_explain_the_wait), _progress_bar() as progress:
             result = optimize(satellite, paper=paper, progress=progress, **options)
     except NoLayoutError as error:
         if error.nearest_miss:
@@ -108,6 +109,12 @@ def print_outcome(result: Result, files: Iterable[Path], folder: Path) -> None:
         for line in _trades(result):
             click.echo(line)
     common.print_written(folder, files)
+
+
+def _explain_the_wait() -> None:
+    click.echo(
+        "Compiling the search for this machine. Only the first run waits for that.", err=True
+    )
 
 
 def _trades(result: Result) -> Iterator[str]:
