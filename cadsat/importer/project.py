@@ -27,6 +27,7 @@ from cadsat.mounts.boards.pattern import bore_mm, ring_mm, rotation_deg
 Keys = dict[str, Any]
 
 FREE_BAY = "assembly"
+_SIZES = ("rod_diameter_mm", "spacer_diameter_mm", "spacer_step_mm")
 _STEP_MM = 0.5
 _SQUARE_DEG = 1e-4  # a CAD program's rounding
 
@@ -98,8 +99,7 @@ class Draft:
             module = replace(module, spacer_step_mm=_STEP_MM)
         giving_way = (*stack.spacers, *(stack.rods if module.rod_diameter_mm else ()))
         self._owners |= dict.fromkeys(giving_way, module.name)
-        keys = ("name", "mount", "axis", "center_mm", "size_mm", "holes_mm", "rod_diameter_mm")
-        keys += ("spacer_diameter_mm", "spacers_mm", "spacer_step_mm")  # type: ignore[assignment]
+        keys = ("name", "mount", "axis", "center_mm", "size_mm", "holes_mm", *_SIZES, "spacers_mm")
         section = {key: value for key in keys if (value := getattr(module, key))}
         self.modules.append(section | {"may_overlap": True, "as_built": as_built})
 
@@ -168,7 +168,7 @@ class Draft:
 
 def _as_noted(module: Module, noted: Keys, boards: Array) -> Module:
     try:
-        numbers = {key: float(noted[key]) for key in noted if key.endswith(("r_mm", "p_mm"))}
+        numbers = {key: float(noted[key]) for key in _SIZES if key in noted}
         box = Box(vec3(noted.get("center_mm", ZERO)), vec3(noted["size_mm"]))
         lengths = tuple(map(float, noted.get("spacers_mm", ())))
         was = replace(module, name=str(noted["name"]), spacers_mm=lengths, **vars(box), **numbers)

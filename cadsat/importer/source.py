@@ -65,10 +65,12 @@ def read_source(path: Path) -> Source:
     try:
         root, warnings, note = read_tree(path)
         lumps = [*dict.fromkeys(placed.lump for placed in root.placed())]
-        jobs = [workers.Job(_measure, (n,), len(n.brep) / 1e6 * MESHING_S_PER_MB) for n in lumps]
-        solids = dict(zip(lumps, results("Measuring the parts", jobs), strict=True))
-        for lump, solid in solids.items():
-            solid.lump = lump  # it came back with a copy
+        jobs = {  # some programs write a copy of the shape for each instance
+            lump.brep: workers.Job(_measure, (lump,), len(lump.brep) / 1e6 * MESHING_S_PER_MB)
+            for lump in lumps
+        }
+        measured = dict(zip(jobs, results("Measuring the parts", [*jobs.values()]), strict=True))
+        solids = {lump: measured[lump.brep] for lump in lumps}
         bare = {lump for lump, solid in solids.items() if not len(solid.mesh)}
         check_triangles(len(solids) > len(bare))
         tree = tree_of(root, path.stem)

@@ -123,12 +123,15 @@ def test_the_stack_is_found_and_the_whole_weighs_as_in_the_file(imported, tmp_pa
 def test_an_export_comes_back_with_its_masses_names_and_colours(imported, tmp_path):
     assembly, weighed = satellite(ALONG_X)
     imported(assembly, MASSES + "Harness,40\n", spread=["Harn*"])
+    path = tmp_path / "out/satellite.toml"
+    path.write_text(path.read_text().replace("[100, 90, 90]", "[100, 92, 92]"))
     before = cadsat.verify(*loaded(tmp_path / "out")).mass_properties
     assert before.mass_kg == pytest.approx(0.608)
     cadsat.export(*loaded(tmp_path / "out"), tmp_path / "exports", formats=["step"])
     again = import_assembly(tmp_path / "exports/assembly.step", tmp_path / "again")
     assert again.boards == ("OBC", "Power", "Radio")
     assert_same(again.verification.mass_properties, before)
+    assert cadsat.load(tmp_path / "again").modules[0].size_mm == (100, 92, 92)
     nodes = {n.name: n for n in cq.Assembly.load(str(tmp_path / "exports/assembly.step")).children}
     assert [part.name for part in nodes["Power"].children] == ["PCB", "U1"]
     assert nodes["Wheel"].color.toTuple() == pytest.approx(cq.Color("green").toTuple(), abs=0.01)
