@@ -14,18 +14,19 @@ from cadsat.files.project import PROJECT_FILE, survey_project
 from cadsat.files.section import Section
 from cadsat.files.starter import bus_named, refuse_to_overwrite
 from cadsat.files.structure import read_structure
-from cadsat.files.table.guess.tables import guess, lenient_table
+from cadsat.files.table.guess.tables import guess
+from cadsat.files.table.guess.trials import lenient_table
 from cadsat.files.table.items import Item
 from cadsat.files.table.reader import Table
 from cadsat.files.table.rows import literal
-from cadsat.files.table.words import is_frame, is_outside, is_shapeless, is_subsystem, words_of
+from cadsat.files.table.words import is_frame, is_outside, is_shapeless
 from cadsat.model.errors import InputError
 from cadsat.model.satellite import Satellite
 from cadsat.mounts import hook
+from cadsat.mounts.fit import check_fits
 from cadsat.storage import staged
 
-_FLAT_MM = 15.0  # the most that a panel or a cover is thick
-_WIDE_MM = 96.5  # and it is wider than a board
+_WIDEST_BOARD_MM = 96.5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -123,12 +124,7 @@ def _roles(items: Sequence[Item], empty: Satellite) -> dict[str, list[Item]]:
     items = [item for item in items if item.role != "lacks a mass"]
     frame = [item for item in items if is_frame(item.name)]
     if not frame:
-        of_structure = [
-            i
-            for i in items
-            if (is_subsystem(i.line.subsystem) and is_frame(i.line.subsystem))
-            or words_of(i.line.subsystem) in (["estructura"], ["struktur"])
-        ]
+        of_structure = [i for i in items if is_frame(i.line.subsystem)]
         frame = [item for item in of_structure if not (item.sized or is_shapeless(item.name))]
     roles: dict[str, list[Item]] = {"frame": frame, "skin": [], "spread": []}
     for item in (item for item in items if item not in frame):
@@ -136,13 +132,8 @@ def _roles(items: Sequence[Item], empty: Satellite) -> dict[str, list[Item]]:
             if is_shapeless(item.name) or is_outside(item.name):
                 roles["spread" if is_shapeless(item.name) else "skin"].append(item)
             continue
-        thin_mm, _, long_mm = sorted(item.pieces[0].size_mm)
         fits = _fits(item, empty)
-        if (
-            (thin_mm <= _FLAT_MM or is_outside(item.name))
-            and long_mm > _WIDE_MM
-            and (is_outside(item.name) or not fits)
-        ):
+        if is_outside(item.name) and max(item.pieces[0].size_mm) > _WIDEST_BOARD_MM:
             roles["skin"].append(item)
         elif not fits or (is_shapeless(item.name) and item.quantity > 4):
             roles["spread"].append(item)
@@ -150,8 +141,6 @@ def _roles(items: Sequence[Item], empty: Satellite) -> dict[str, list[Item]]:
 
 
 def _fits(item: Item, empty: Satellite) -> bool:
-    from cadsat.search.compile.options import check_fits
-
     try:
         check_fits(hook("boards", "keys", "settle")(replace(empty, components=item.pieces[:1])))
     except InputError:

@@ -12,10 +12,10 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from cadsat.files.table.cells import Amount, is_amount, lacks_value
-from cadsat.files.table.options import setting
+from cadsat.files.table.options import add, setting
 from cadsat.files.table.rows import Reading, may_be_sum
 from cadsat.files.table.totals import Line, Way, rounds_to, summed
-from cadsat.files.table.words import ASSEMBLY, is_subsystem, words_of
+from cadsat.files.table.words import ASSEMBLY, is_frame, is_subsystem, words_of
 
 _NEAR = 0.3  # a sum that is out of date is still within this share of its rows
 _MOST_LEVELS = 4
@@ -30,11 +30,13 @@ class Group(NamedTuple):
 def settle_hierarchy(reading: Reading, lines: Sequence[Line]) -> None:
     """Leaves each mass in one line of the kind "component"."""
     hierarchy = _Hierarchy(reading, lines)
-    hierarchy.by_outline()
-    hierarchy.by_owner()
-    hierarchy.by_label()
-    hierarchy.by_arithmetic(1)
-    hierarchy.by_arithmetic(-1)
+    if "*" not in reading.options.parts:
+        hierarchy.by_outline()
+        hierarchy.by_owner()
+        hierarchy.by_label()
+        hierarchy.by_block()
+        hierarchy.by_arithmetic(1)
+        hierarchy.by_arithmetic(-1)
     hierarchy.name_the_rest()
 
 
@@ -149,7 +151,7 @@ class _Hierarchy:
                 head.kind = "heading"
                 for line in group.members:  # its quantity is for each of the head
                     line.times *= head.quantity
-        elif members and self.fits(group, _close):
+        elif members and self.fits(group, lambda rows, stated: rounds_to(rows, stated, 0.05)):
             self.take(group)
         elif count == "whole" or not members:
             self.take(group, whole=True)
@@ -172,14 +174,54 @@ class _Hierarchy:
         parents = [c for c in columns.all if c.meaning.words[:1] == ("parent",)]
         for column in (*parents, *columns.of("subsystem")):
             owned: dict[str, list[Line]] = {}
-            for line in self.parts(self.lines):
+            for line in (line for line in self.lines if line.kind == "component"):
                 owned.setdefault(line.row[column.index].text.casefold(), []).append(line)
-            for line in self.parts(self.lines):
-                own = self.name(line) or line.row[column.index].text
-                members = [other for other in owned.get(own.casefold(), []) if other is not line]
-                group = Group(line, members)
-                if own and members and (column in parents or self.fits(group, _close)):
+            owned.pop("", None)
+            groups = []
+            for line in (line for line in self.lines if line.kind == "component"):
+                own = (self.name(line) or line.row[column.index].text).casefold()
+                members = dict.fromkeys([line, *owned.get(own, [])])
+                for _ in range(_MOST_LEVELS * (column in parents)):
+                    names = sorted({self.name(member).casefold() for member in members})
+                    members |= dict.fromkeys(each for name in names for each in owned.get(name, []))
+                groups += [Group(line, list(members)[1:])] * (len(members) > 1)
+            for group in sorted(groups, key=lambda group: len(group.members)):
+                if column in parents or self.fits(group, _close):
                     self._settle(group)
+
+    def by_block(self) -> None:
+        """The rows before a total or a second header may be a summary or a version of the rest."""
+        reading = self.reading
+        ends = [
+            at for at, line in enumerate(self.lines) if line.kind in ("total", "repeated header")
+        ]
+        for at in [] if self.is_confirmed() else ends:
+            blocks = sorted((self.parts(self.lines[:at]), self.parts(self.lines[at:])), key=len)
+            if len(blocks[0]) < 2:
+                continue
+            few, many = ({self.name(line) for line in block} for block in blocks)
+            few_kg, many_kg = (summed(block, self.measures[0]) for block in blocks)
+            titled = [2 * sum(map(is_subsystem, names)) >= len(names) for names in (few, many)]
+            summary = titled == [True, False]
+            rows = f"rows {blocks[0][0].row.number} to {blocks[0][-1].row.number}"
+            if summary and _close(many_kg, few_kg):
+                for line in blocks[0]:
+                    line.kind = "summary"
+                reading.warnings.append(f"{rows} sum up the others, and do not count.")
+                return
+            repeated = 3 * len(few & many) > 2 * len(few) > 4
+            if repeated or _same(many_kg, few_kg) or (summary and _near(many_kg, few_kg)):
+                reading.doubts.append(
+                    f"{rows} seem to say again what the others do, and both count. To read one "
+                    "table, give its header's row and its last in `rows` under [table]. If all "
+                    f"count, {add('parts', ['*'])}"
+                )
+                return
+
+    def is_confirmed(self) -> bool:
+        """True if a total agrees with all the rows that count."""
+        totals = (line for line in self.lines if line.kind == "total")
+        return any(self.fits(Group(total, self.lines), _close) for total in totals)
 
     def by_label(self) -> None:
         """A row such as "Total for the bus" is a sum even of one row."""
@@ -211,7 +253,7 @@ class _Hierarchy:
             return
         groups = self._sums(parts, lambda line: not self.sized(line))
         several = [group for group in groups if len(group.members) > 1]
-        if totals and not any(self.fits(Group(total, parts), _close) for total in totals):
+        if totals and not self.is_confirmed():
             sized_too = self._sums(parts, lambda _: True)
             choices = (groups, several, sized_too, *([g] for g in sized_too if g.members[1:]))
             if shown := next(filter(adds_up, choices), None):
@@ -233,8 +275,7 @@ class _Hierarchy:
     def name_the_rest(self) -> None:
         """Gives each line its subsystem: from its cell, one above it, or else its heading."""
         reading, above, heading = self.reading, "", ""
-        totals = (line for line in self.lines if line.kind == "total")
-        confirmed = any(self.fits(Group(total, self.lines), _close) for total in totals)
+        confirmed = self.is_confirmed()
         for line in self.lines:
             row, name = line.row, self.name(line)
             own = reading.cell(row, "subsystem").text if reading.has(row, "subsystem") else ""
@@ -299,6 +340,7 @@ class _Hierarchy:
         if name in reading.options.parts:
             return
         titled = is_subsystem(name) and not any(is_subsystem(self.name(m)) for m in group.members)
+        titled &= not is_frame(name) or any(is_frame(self.name(m)) for m in group.members)
         likely = whole or titled or (_digits(group.head) > 2 and len(group.members) > 2)
         if likely or name not in reading.options.spread:
             (reading.doubts if likely else reading.warnings).append(

@@ -14,6 +14,7 @@ from cadsat.files.table.rows import Kind, Reading, matches
 from cadsat.files.table.sheets import Row
 from cadsat.files.table.totals import Line
 
+_LOT = re.compile(r"(\d{1,3}(?:[.,]\d{1,2})?) ?[a-z]*")  # "2 sets", or "1.5 m" of a cable
 _COUNTED = re.compile(
     r"(?P<before>.*[^\d\s]) +(?:[(\[](?:[x×] ?|qty:? ?)?(?P<a>\d\d?) ?(?:[x×]|pcs|off)?[)\]]"
     r"|[x×] ?(?P<b>\d\d?)|(?P<c>\d\d?)[x×])|(?P<d>\d\d?) ?[x×] +(?P<after>\D.*)",
@@ -97,7 +98,8 @@ class LineReader:
             return None
         scale = self._scale(row, column)
         in_words = not (re.search(r"\d|^#", cell.text) or cell.unsaved)  # such as "negligible"
-        if in_words and reading.options.allow_gaps:
+        is_share = re.fullmatch(r"[\d.,]+ ?%", cell.text)
+        if (in_words or is_share) and reading.options.allow_gaps:
             return None
         if matches(reading.name(row), reading.weighed):
             with suppress(CellError):
@@ -127,6 +129,11 @@ class LineReader:
         elif text == "0":
             fix = reading.add_to("skip", name)
             reading.problem(row, f"its quantity is 0. Make it 1 or more, or to leave it out {fix}")
+        elif reading.options.allow_gaps and (lot := _LOT.fullmatch(plain(text))):
+            amount = float(lot[1].replace(",", "."))
+            line.quantity, line.share = (
+                (int(amount), 1.0) if amount % 1 == 0 < amount else (1, amount)
+            )
         else:
             line.quantity = (
                 reading.read(row, reading.columns["quantity"], reading.numbers.count) or 1

@@ -85,7 +85,7 @@ class Masses:
         bare_kg = self.bare_piece_kg(line)
         if bare_kg is None:
             return None
-        mass_kg = bare_kg * (1 + line.margin * self.adds_margin)
+        mass_kg = bare_kg * line.share * (1 + line.margin * self.adds_margin)
         return mass_kg if line.quantity == 1 and not line.margin else float(f"{mass_kg:.14g}")
 
     @property
@@ -103,7 +103,7 @@ class Masses:
 
     def _settle(self) -> None:
         reading, main = self.reading, self.main
-        several = [line for line in self.lines if line.quantity > 1 and line.weighs]
+        several = [line for line in self.lines if line.quantity * line.share != 1 and line.weighs]
         per, self.reason = self._stated_per()
         possible = [per] if per else ["piece", "line"]
         fitting = {per: self._fit_columns(per) for per in possible}

@@ -39,6 +39,7 @@ class Line:
     masses: dict[int, Amount]
     quantity: int = 1
     margin: float = 0.0  # as a share of the mass
+    share: float = 1.0  # a quantity that is no whole number, as of a cable in metres
     times: int = 1  # how often it counts, as part of an assembly of which there are several
     members: Sequence[Line] = ()  # of a subtotal, where they are known
     subsystem: str = ""
@@ -50,7 +51,9 @@ class Line:
 
     def factor(self, way: Way) -> float:
         """What a column understood that way holds, for each kg of one bare piece."""
-        return (self.quantity if way.per == "line" else 1) * (1 + self.margin * way.margined)
+        return (self.quantity * self.share if way.per == "line" else 1) * (
+            1 + self.margin * way.margined
+        )
 
 
 class Comparison(NamedTuple):
@@ -101,7 +104,13 @@ def check_totals(reading: Reading, lines: Sequence[Line], ways: Ways) -> list[Co
         if found.exact:
             continue
         holds_more = row_words(row) & {*MARGIN, "mev", "wet"}
-        if found.close or holds_more or whole_agrees or _adds_up_pieces(reading, found, lines):
+        if (
+            found.close
+            or found.total.members
+            or holds_more
+            or whole_agrees
+            or _adds_up_pieces(reading, found, lines)
+        ):
             reading.warnings.append(f"{gap}. The rows were counted, and this one was not.")
         elif missed := _missed_by(found, lines, ways):
             reading.warnings.append(
@@ -135,6 +144,8 @@ def _check_afterthoughts(
     if not any(line.kind == "total" for line in ends) or not any(
         line.kind == "component" for line in before
     ):
+        return
+    if "*" in reading.options.parts:
         return
     settled = (*reading.options.parts, *reading.options.spread, *reading.options.frame)
     late = [
@@ -178,7 +189,12 @@ def _comparisons(lines: Sequence[Line], at: int, ways: Ways) -> Iterator[Compari
     for stops, side in itertools.product((_SUMS, (*_SUMS, "heading")), (before, after)):
         spans.append(side[: next((n for n, line in enumerate(side) if line.kind in stops), None)])
     spans = [list(lines[at].members)] if lines[at].members else spans
-    counted = (("component",), ("component", "left out"), ("component", "left out", "summary"))
+    counted = (
+        ("component",),
+        ("summary",),
+        ("component", "left out"),
+        ("component", "left out", "summary"),
+    )
     runs = dict.fromkeys(
         tuple(line for line in span if line.kind in kinds) for span in spans for kinds in counted
     )

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+import math
 import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -25,7 +27,10 @@ _NO_NAME = word_set(
     "maker manufacturer supplier vendor brand note notes comment comments remark remarks link url "
     "source status material owner responsible category group subsystem system id number no ref"
 )
-_NO_COUNT = word_set("priority level lvl trl rev revision version phase class stage indent slot")
+_NO_COUNT = word_set(
+    "priority level lvl trl rev revision version phase class stage indent slot "
+    "power cost price voltage current id item index ref position pos maturity category"
+)
 
 
 @dataclass(frozen=True)
@@ -156,24 +161,37 @@ class Region:
         return Columns(header, self.body, TableOptions(), modules, extra_columns([BOARDS]))
 
     def counts(self) -> Iterator[Column]:
-        """The columns of unknown header that look like quantities: whole numbers, often 1."""
-        for column in self.header.columns:
-            cells = self.cells(column)
-            whole = all(re.fullmatch("[1-9][0-9]{0,2}", cell) for cell in cells)
-            ones = cells.count("1")
-            other = column.field or column.meaning.unit or _NO_COUNT & set(column.meaning.words)
-            near = (
-                min(abs(column.index - c.index) for c in (*self.masses, self.name or column)) == 1
-            )
-            if (
-                whole
-                and near
-                and not other
-                and len(column.meaning.words) < 4
-                and len(cells) > ones >= 0.4 * len(cells)
-                and ones > 1
-            ):
+        """The columns of unknown header that look like quantities, the surest first."""
+        whole = [
+            column
+            for column in self.header.columns
+            if not (column.field or column.meaning.unit or _NO_COUNT & set(column.meaning.words))
+            if (cells := self.cells(column))
+            if all(re.fullmatch("[1-9][0-9]{0,2}", cell) for cell in cells) and set(cells) != {"1"}
+        ]
+        yield from filter(self._multiplies, whole)
+        for column in whole:
+            figures = [int(cell) for cell in self.cells(column)]
+            numbering = all(b in (1, a + 1) for a, b in itertools.pairwise(figures)) and figures[
+                :2
+            ] == [1, 2]
+            beside = any(abs(column.index - c.index) == 1 for c in (*self.masses, self.name) if c)
+            bare = len(column.meaning.words) < 4 and not re.search(r"[(\[]", column.header)
+            if beside and bare and 1 in figures and not numbering:
                 yield column
+
+    def _multiplies(self, count: Column) -> bool:
+        """True if one column of masses is another times this one."""
+
+        def fits(row: Row, piece: Column, line: Column) -> bool:
+            try:
+                pieces, one, whole = (float(row[c.index].text) for c in (count, piece, line))
+            except ValueError:
+                return False
+            return pieces > 1 and math.isclose(pieces * one, whole)
+
+        pairs = itertools.permutations(self.masses, 2)
+        return any(fits(row, *pair) for pair in pairs for row in self.weighed)
 
 
 def _is_name(text: str) -> bool:

@@ -4,81 +4,26 @@ from __future__ import annotations
 
 import math
 import statistics
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
-from pathlib import Path
+from dataclasses import replace
 from typing import Any
 
-from cadsat.files.models import ModelFiles
-from cadsat.files.section import Section
 from cadsat.files.table.cells import CellError, Numbers, Scale, is_amount, plain
 from cadsat.files.table.columns import Column, Columns
-from cadsat.files.table.extras import BOARDS, extra_columns
 from cadsat.files.table.guess.regions import Region
-from cadsat.files.table.headers import CENTER, FIELDS, MOMENTS, PRODUCTS, SIZES, read_loosely
+from cadsat.files.table.guess.trials import Guess, Trials
+from cadsat.files.table.headers import CENTER, MOMENTS, PRODUCTS, SIZES, read_loosely
 from cadsat.files.table.lines import counts_in
-from cadsat.files.table.options import KG_PER, read_options
-from cadsat.files.table.reader import Table, read_table
+from cadsat.files.table.options import KG_PER
 from cadsat.files.table.rows import literal
-from cadsat.files.table.sheets import Cell, Sheet
-from cadsat.files.table.words import LIMIT, MARGIN, words_of
-from cadsat.model.errors import InputError
+from cadsat.files.table.sheets import Cell
+from cadsat.files.table.words import LIMIT, MARGIN, is_subsystem, words_of
 
 _ESSENTIAL = ("name", "mass", "mass_unit", "length_unit", "quantity", "margin", "subsystem", *SIZES)
 # The others are tried in these groups. A datasheet's are kept only if a part has shown them sound.
 _RULES = (("shape",), ("model", "model_up", "model_unit"), ("face", "fov"), ("face",))
 _DATASHEET = (CENTER, (*MOMENTS, *PRODUCTS, "product_sign"))
-
-
-@dataclass(frozen=True)
-class Guess:
-    """Keys of [table] as they are typed, such as "columns.name", and what they lead to."""
-
-    settings: Mapping[str, Any]
-    reasons: Mapping[str, str] = field(default_factory=dict)  # for those that are not plain to see
-    table: Table | None = None
-    error: str = ""
-
-    @property
-    def sound(self) -> bool:
-        return bool(self.table and not self.table.doubts)
-
-    @property
-    def mass_kg(self) -> float:
-        return self.table.mass_kg if self.table else math.nan
-
-    @property
-    def confirmed(self) -> bool:
-        """Whether one of the table's own totals agrees."""
-        items = self.table.items if self.table and self.sound else ()
-        totals = (total for item in items for total in item.masses.totals)
-        return any(total.close and not total.total.members for total in totals)
-
-
-@dataclass(frozen=True)
-class Trials:
-    path: Path
-    sheets: Sequence[Sheet]
-    modules: Collection[str]
-
-    def of(self, settings: Mapping[str, Any], reasons: Mapping[str, str]) -> Guess:
-        settings = {key: value for key, value in settings.items() if value not in (None, [])}
-        values = {key: value for key, value in settings.items() if "." not in key}
-        values["columns"] = {key[8:]: value for key, value in settings.items() if "." in key}
-        options = read_options(Section(values, self.path), (*FIELDS, *extra_columns()))
-        models = ModelFiles((self.path.parent,))
-        try:
-            table = read_table(
-                self.path, options, self.modules, models, sections=[BOARDS], sheets=self.sheets
-            )
-        except InputError as error:
-            return Guess(settings, reasons, error=str(error))
-        return Guess(settings, reasons, table)
-
-    def change(self, guess: Guess, settings: Mapping[str, Any], reason: str = "") -> Guess:
-        reasons = {next(iter(settings)): reason} if reason else {}
-        return self.of({**guess.settings, **settings}, {**guess.reasons, **reasons})
 
 
 def guess_region(trials: Trials, region: Region, unit: str | None) -> Guess:
@@ -106,8 +51,9 @@ def _lists_beside(region: Region) -> Iterator[Column]:
     numbers, scale = Numbers(None, frozenset(), ","), Scale(dict.fromkeys(KG_PER, 1.0), "g")
 
     def figures(column: Column) -> list[float]:
+        texts = region.cells(column, [*region.header.rows[1:], *region.body])
         with suppress(CellError):
-            return [numbers.amount(Cell(text), scale).value for text in region.figures(column)]
+            return [numbers.amount(Cell(text), scale).value for text in texts if is_amount(text)]
         return []
 
     own = figures(region.masses[0])
@@ -215,12 +161,15 @@ def _without_results(trials: Trials, guess: Guess) -> Guess:
         rest_kg = lenient.mass_kg - item.mass_kg
         ends = [line.row.number for line in item.masses.all if line.kind == "total"]
         late = bool(ends) and item.masses.lines[0].row.number < ends[-1] < item.line.row.number
-        margin = words & MARGIN and not (words & {"incl", "including", "with"} or "+" in item.name)
+        rest = " ".join(words - MARGIN - {"mass", "design", "overall", "project"})
+        margin = words & MARGIN and (not rest or is_subsystem(rest) or "%" in item.name)
+        margin = margin and not (words & {"incl", "including", "with"} or "+" in item.name)
+        within = item.name.casefold().startswith(("of which", "thereof", "incl"))
         limit = words & LIMIT and (late or item.mass_kg > rest_kg > 0)
         outweighs = late and item.mass_kg >= sum(
             other.mass_kg for other in lenient.items if other.line.row.number < ends[-1]
         )
-        if item.mass_kg and not item.sized and (margin or limit or outweighs):
+        if item.mass_kg and not item.sized and (margin or limit or outweighs or within):
             results.append(literal(item.name))
     if not results:
         return guess

@@ -3,44 +3,28 @@
 from __future__ import annotations
 
 import math
-import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from cadsat.files.section import quoted
 from cadsat.files.table.guess.regions import Region, regions_of
-from cadsat.files.table.guess.settings import Guess, Trials, guess_region
-from cadsat.files.table.headers import word_set
+from cadsat.files.table.guess.relations import (
+    Candidate,
+    are_parts,
+    are_versions,
+    rolled_up,
+    sums_up,
+)
+from cadsat.files.table.guess.settings import guess_region
+from cadsat.files.table.guess.trials import Guess, Trials, lenient_table
 from cadsat.files.table.options import setting
-from cadsat.files.table.reader import Table
 from cadsat.files.table.rows import literal
 from cadsat.files.table.sheets import read_sheets
-from cadsat.files.table.words import is_frame, is_subsystem, words_of
 from cadsat.model.errors import InputError, did_you_mean
 
 _LEAST_GRAMS = 100  # of a whole satellite
-_OUTDATED = word_set("old draft archive archived backup copy obsolete previous template example")
-_CURRENT = word_set("current final latest flight baseline new built")
-_VERSION = _OUTDATED | _CURRENT | word_set("v rev version issue option config u pdr cdr prr")
-_REVIEWS = ("mdr", "prr", "srr", "pdr", "cdr", "trr", "frr")
-
-
-class Candidate(NamedTuple):
-    region: Region
-    guess: Guess
-
-    @property
-    def title(self) -> str:
-        sheet, first = self.region.sheet, self.region.header.rows[0].number
-        place = f"the table at row {first}" if "rows" in self.guess.settings else ""
-        return " of ".join(filter(None, (place, sheet.name and f"sheet {quoted(sheet.name)}")))
-
-    @property
-    def names(self) -> set[str]:
-        table = self.guess.table
-        weighed = [item for item in table.items if item.mass_kg] if table else None
-        return self.region.names if weighed is None else {item.name.casefold() for item in weighed}
 
 
 class Choice(NamedTuple):
@@ -73,18 +57,6 @@ def guess(
     return choice._replace(guess=trials.change(choice.guess, {"mass_unit": unit}, reason))
 
 
-def lenient_table(trials: Trials, guess: Guess) -> Table | None:
-    """With any answer to the open questions: its names are right, though its masses may not be."""
-    answers = {"check_total": False, "mass_per": "piece", "decimal": "."}
-    answers = {key: guess.settings.get(key, value) for key, value in answers.items()}
-    tries = (
-        answers,
-        answers | {"mass_unit": "g"},
-        answers | {"columns.mass": guess.settings["columns.mass"][:1]},
-    )
-    return next(filter(None, (trials.change(guess, each).table for each in tries)), None)
-
-
 def _regions(trials: Trials, chosen: Sequence[str]) -> list[Region]:
     names = [sheet.name for sheet in trials.sheets if sheet.name]
     for name in (name for name in chosen if name not in names):
@@ -107,38 +79,19 @@ def _regions(trials: Trials, chosen: Sequence[str]) -> list[Region]:
 
 def _choose(trials: Trials, regions: Sequence[Region], unit: str, *, all_of_them: bool) -> Choice:
     left = [Candidate(region, guess_region(trials, region, unit)) for region in regions]
-    notes = []
-
-    def drop(outs: Sequence[Candidate], why: str) -> None:
-        if len(outs) < len(left):
-            notes.extend(f"Not read: {out.title}, {why}." for out in outs)
-            left[:] = [each for each in left if not any(each is out for out in outs)]
-
-    def others(one: Candidate) -> list[Candidate]:
-        return [each for each in left if each is not one]
-
-    if not all_of_them:
-        drop([each for each in left if each.region.sheet.hidden], "which is hidden")
-        drop([each for each in left if each.guess.mass_kg == 0], "which has no masses")
-        for one in sorted(left, key=_recency, reverse=True)[::-1]:  # of equals, the first stays
-            if later := [other for other in others(one) if _are_versions(one, other)]:
-                drop([one], f"taken as another version of {max(later, key=_recency).title}")
-        for one in sorted(left, key=lambda each: len(each.names)):
-            if _sums_up(one, others(one)):
-                drop([one], "which sums up the rest")
-        largest = max(left, key=lambda each: len(each.names))
-        small = [each for each in others(largest) if 3 * len(each.names) <= len(largest.names)]
-        aside = [each for each in small if not _are_alike(each, largest) and not _is_section(each)]
-        drop(
-            [each for each in aside if each.region.sheet is not largest.region.sheet],
-            "a small table of another form",
-        )
+    notes = [] if all_of_them else list(_set_aside(left))
     if len(left) == 1:
         return Choice(left[0].guess, trials, notes)
     if merged := _merged(trials, left, asked=all_of_them):
         return Choice(merged, trials, notes)
-    if len({each.region.sheet.name for each in left}) == 1:
-        return Choice(_one_sheet(trials, left), trials, notes)
+    if len({each.sheet for each in left}) == 1:
+        spans = "".join(f"\n  {setting('rows', each.guess.settings['rows'])}" for each in left)
+        doubt = (
+            f"{trials.path}: it has tables of different forms, and only the longest was taken. If "
+            f"others count, give them one header. To take another, set under [table] one of{spans}"
+        )
+        longest = max(left, key=lambda each: len(each.names))
+        return Choice(replace(longest.guess, error=doubt), trials, notes)
     listed = "".join(
         f"\n  {each.title}: {len(each.names)} rows"
         + f", {each.guess.mass_kg:.6g} kg" * bool(each.guess.table)
@@ -146,125 +99,64 @@ def _choose(trials: Trials, regions: Sequence[Region], unit: str, *, all_of_them
     )
     raise InputError(
         f"{trials.path}: which of these tables are the satellite?{listed}\n"
-        f"Give each sheet to read with --sheet, as in --sheet {quoted(left[0].region.sheet.name)}."
+        f"Give each sheet to read with --sheet, as in --sheet {quoted(left[0].sheet)}."
     )
 
 
-def _recency(candidate: Candidate) -> tuple[object, ...]:
-    name = candidate.region.sheet.name
-    words = set(words_of(name))
-    review = max((at for at, word in enumerate(_REVIEWS, 1) if word in words), default=0)
-    numbers = [int(number) for number in re.findall(r"\d{1,8}(?![uU\d])", name)]
-    letter = re.findall(r"(?i:rev|issue)\W*([A-Z])\b", name)
-    return (
-        not words & _OUTDATED,
-        bool(words & _CURRENT),
-        review,
-        letter,
-        [] if words <= {"sheet", "tabelle", "feuil", "hoja"} else numbers,
-        candidate.region.header.has_sizes,
-    )
+def _set_aside(left: list[Candidate]) -> Iterator[str]:
+    """Removes the tables that do not count, but never the last, and says why."""
 
+    def drop(one: Candidate, why: str) -> Iterator[str]:
+        if why and len(left) > 1:
+            left.remove(one)
+            yield f"Not read: {one.title}, {why}."
 
-def _are_versions(one: Candidate, other: Candidate) -> bool:
-    """Most of their names are the same, or the sheets' names differ only as versions' do."""
-    shared = one.names & other.names
-    if (_is_section(one) and _is_section(other)) or one.region.sheet is other.region.sheet:
-        return False
-    titles = [words_of(each.region.sheet.name) for each in (one, other)]
-    stems = [[word for word in title if word not in _VERSION and len(word) > 1] for title in titles]
-    titled = stems[0] == stems[1] and any(_VERSION & set(title) for title in titles)
-    framed = all(any(map(is_frame, each.names)) for each in (one, other))
-    alike = len(shared) > 1 and 2 * len(shared) > max(len(one.names), len(other.names))
-    return titled or alike or (framed and len(shared) > 1)
+    def others(one: Candidate) -> list[Candidate]:
+        return [each for each in left if each is not one]
 
-
-def _rolled_up(one: Candidate, others: Sequence[Candidate]) -> list[str]:
-    """The rows that stand for another table, or for a subsystem in one."""
-    sums_kg = {other.region.sheet.name.casefold(): other.guess.mass_kg for other in others}
-    items = [item for other in others if other.guess.table for item in other.guess.table.items]
-    titles = {*sums_kg, *(item.line.subsystem.casefold() for item in items)}
-    return [
-        item.name
-        for item in (one.guess.table.items if one.guess.table else ())
-        if item.name.casefold() in titles
-        or any(
-            math.isclose(item.mass_kg, kg, rel_tol=1e-9) and is_subsystem(item.name)
-            for kg in sums_kg.values()
-        )
-    ]
-
-
-def _sums_up(one: Candidate, others: Sequence[Candidate]) -> bool:
-    sums_kg = [other.guess.mass_kg for other in others]
-    finer = [other.guess.mass_kg for other in others if len(other.names) >= len(one.names)]
-    titles = {other.region.sheet.name.casefold() for other in others}
-    rolled = {name.casefold() for name in _rolled_up(one, others)} | titles
-    return bool(others) and (
-        any(
-            math.isclose(one.guess.mass_kg, kg, rel_tol=0.005)
-            for kg in (*finer, sum(sums_kg))
-            if not _is_section(one)
-        )
-        or (len(one.names) > 1 and all(name in rolled or "total" in name for name in one.names))
-    )
-
-
-def _is_section(candidate: Candidate) -> bool:
-    return is_subsystem(candidate.region.sheet.name)
-
-
-def _are_alike(one: Candidate, other: Candidate) -> bool:
-    return one.guess.settings["columns.mass"] == other.guess.settings["columns.mass"]
+    for one in list(left):
+        signs = {
+            "which is hidden": one.region.sheet.hidden,
+            "which has no masses": one.guess.mass_kg == 0,
+            "by its title": one.is_aside,
+        }
+        yield from drop(one, next((why for why, shown in signs.items() if shown), ""))
+    for one in sorted(left, key=lambda each: each.recency, reverse=True)[::-1]:  # the first stays
+        later = [other for other in others(one) if are_versions(one, other)]
+        if later and (len(one.names) < 2 * len(later[0].names) or one.recency < later[0].recency):
+            yield from drop(one, f"taken as another version of {later[0].title}")
+    for one in sorted(left, key=lambda each: len(each.names)):
+        if others(one) and sums_up(one, others(one)):
+            yield from drop(one, "which sums up the rest")
+    whole = max(left, key=lambda each: len(each.names))
+    for one in others(whole) if whole.is_whole else ():
+        small = 3 * len(one.names) <= len(whole.names) and one.sheet != whole.sheet
+        if small and not (
+            one.is_section
+            or one.guess.settings["columns.mass"] == whole.guess.settings["columns.mass"]
+        ):
+            yield from drop(one, "a small table of another form")
 
 
 def _merged(trials: Trials, parts: Sequence[Candidate], *, asked: bool) -> Guess | None:
     """One reading of several sheets, if they are parts of a whole and each keeps its mass."""
-    if any("rows" in part.guess.settings for part in parts):
+    rolled = {part: rolled_up(part, [each for each in parts if each is not part]) for part in parts}
+    details = [part for part in parts if not rolled[part]]
+    if any("rows" in part.guess.settings for part in parts) or not (asked or are_parts(details)):
         return None
-    rolled = [_rolled_up(part, [other for other in parts if other is not part]) for part in parts]
-    summaries = [part for part, names in zip(parts, rolled, strict=True) if len(names) > 1]
-    details = [part for part in parts if not any(part is summary for summary in summaries)]
-    if not (
-        asked or all(_are_alike(p, details[0]) for p in details) or all(map(_is_section, details))
-    ):
-        return None
-    settings: dict[str, Any] = {"sheet": [part.region.sheet.name for part in parts]}
+    twice = [item for items in rolled.values() for item in items]
+    settings: dict[str, Any] = {"sheet": [], "skip": []}
     for key, value in (each for part in parts for each in part.guess.settings.items()):
-        if isinstance(value, list) or key.startswith("columns."):
-            settings[key] = list(
-                dict.fromkeys(
-                    [*settings.get(key, []), *(value if isinstance(value, list) else [value])]
-                )
-            )
-        elif key != "sheet" and settings.setdefault(key, value) != value:
+        if isinstance(value, list) or key.startswith(("columns.", "sheet")):
+            values = value if isinstance(value, list) else [value]
+            settings[key] = list(dict.fromkeys([*settings.get(key, []), *values]))
+        elif settings.setdefault(key, value) != value:
             return None
-    twice = [name for names in rolled if len(names) > 1 for name in names]
-    settings["skip"] = [*settings.get("skip", []), *map(literal, twice)]
+    settings["skip"] += [literal(item.name) for item in twice]
     reasons = {key: why for part in parts for key, why in part.guess.reasons.items()}
-    reasons |= {"sheet": "taken as parts of one budget"} | (
-        {"skip": "sums of other sheets"} if twice else {}
-    )
+    reasons["sheet"] = "taken as parts of one budget"
+    reasons |= {"skip": "sums of other sheets"} if twice else {}
     merged = trials.of(settings, reasons)
-    items = [item for part in summaries if part.guess.table for item in part.guess.table.items]
-    expected_kg = sum(p.guess.mass_kg for p in parts) - sum(
-        i.mass_kg for i in items if i.name in twice
-    )
+    expected_kg = sum(part.guess.mass_kg for part in parts) - sum(item.mass_kg for item in twice)
     is_open = math.isnan(expected_kg) and not merged.table  # the reader will ask
     return merged if is_open or math.isclose(merged.mass_kg, expected_kg) else None
-
-
-def _one_sheet(trials: Trials, parts: Sequence[Candidate]) -> Guess:
-    """The reader asks about tables of different forms, once nothing says where the first ends."""
-    largest = max(parts, key=lambda each: len(each.names)).guess
-    listed = "".join(
-        f"\n  {part.title}: {setting('rows', part.guess.settings['rows'])}" for part in parts
-    )
-    return Guess(
-        largest.settings,
-        largest.reasons,
-        largest.table,
-        f"{trials.path}: it has tables of different forms, and only the longest was taken. "
-        f"If that is wrong, give them one header, or set "
-        f"another span under [table]:{listed}",
-    )
