@@ -10,11 +10,12 @@ from cadsat.model.mass import M2_PER_MM2
 from cadsat.model.satellite import Satellite
 from cadsat.model.space import AXES, Array, Vec3, axis_index
 from cadsat.model.tolerances import AGREEMENT, MODEL_MM, ROUNDING_MM
+from cadsat.search.kernel.changes import moments_in_state
 from cadsat.search.kernel.jit import Record, Table, inline, kernel
 from cadsat.search.kernel.problem import Problem
 from cadsat.search.kernel.term import AS_GIVEN, CompiledTerm, Measure, record
 from cadsat.terms.attitude import NEGLIGIBLE_PRODUCT, TILT
-from cadsat.terms.states.changes import changes_of, moments_in_state
+from cadsat.terms.states.changes import changes_of
 
 _TYPICAL_TILT_DEG = 5.0
 _UNUSED = -1

@@ -22,6 +22,10 @@ TIMES = 16
 ERROR = 2e-4
 _STEPS_PER_SIDE, _LEAST_STEPS, _MOST_STEPS = 32, 256, 4096
 
+_Places = tuple[
+    np.uint64, float, np.uint64, float
+]  # twice: a row's start, the next row's share
+
 
 @lru_cache(maxsize=64)
 def tables(size_mm: tuple[float, float], narrowest_mm: float) -> tuple[Array, ...]:
@@ -47,14 +51,23 @@ def along_side(means: Array, table: Array, x: float, half: float, y: float, othe
 
     The spans have their middles at x and y. The cold edge acts as a mirror image of opposite sign.
     """
+    sums = _around(table, x - y, half + other), _around(table, x + y, half - other)
+    less = _around(table, x - y, half - other), _around(table, x + y, half + other)
     for k in range(TIMES):
-        means[k] = 0.0
-    last = len(table) // TIMES - 2
-    for apart, sign in ((x - y, 1.0), (x + y, -1.0)):
-        for reach, share in ((half + other, sign), (half - other, -sign)):
-            for distance in (abs(apart + reach), abs(apart - reach)):
-                step = min(int(distance), last)
-                above = share * (distance - step)
-                below, rows = share - above, table[TIMES * step :]
-                for k in range(TIMES):
-                    means[k] += below * rows[k] + above * rows[TIMES + k]
+        added = _read(table, sums[0], k) + _read(table, sums[1], k)
+        means[k] = added - _read(table, less[0], k) - _read(table, less[1], k)
+
+
+@inline
+def _around(table: Array, middle: float, reach: float) -> _Places:
+    one, other, last = abs(middle + reach), abs(middle - reach), len(table) // TIMES - 2
+    first, second = min(int(one), last), min(int(other), last)
+    return np.uint64(TIMES * first), one - first, np.uint64(TIMES * second), other - second
+
+
+@inline
+def _read(table: Array, places: _Places, k: int) -> float:
+    """The sum of the table at both places. Unsigned indices let the loop run in vector steps."""
+    i, j, up = places[0] + np.uint64(k), places[2] + np.uint64(k), np.uint64(TIMES)
+    steps = places[1] * (table[i + up] - table[i]) + places[3] * (table[j + up] - table[j])
+    return float(table[i] + table[j] + steps)

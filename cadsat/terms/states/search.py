@@ -9,11 +9,12 @@ import numpy as np
 from cadsat.model.satellite import Satellite
 from cadsat.model.space import Array
 from cadsat.model.tolerances import ROUNDING_MM
+from cadsat.search.kernel.changes import moments_in_state
 from cadsat.search.kernel.jit import Table, kernel
 from cadsat.search.kernel.measures import OVERWEIGHT_MM_PER_KG
 from cadsat.search.kernel.problem import Problem
 from cadsat.search.kernel.term import AS_GIVEN, IN_STATE, CompiledTerm, Measure, record
-from cadsat.terms.states.changes import changes_of, moments_in_state
+from cadsat.terms.states.changes import changes_of
 from cadsat.terms.states.flight import obstacles, stowed
 
 __all__ = ["compiled", "obstacles", "stowed"]
