@@ -12,6 +12,8 @@ from pathlib import Path
 
 import click
 
+from benchmarks.common import ROOT, Options
+
 BENCHMARKS = ("packings", "commands", "front", "best-known", "paper")
 
 
@@ -25,24 +27,38 @@ def _machine() -> str:
     )
 
 
+def with_tables(page: str, name: str, lines: list[str]) -> str:
+    """The page with these lines between the benchmark's two marks."""
+    mark = f"<!-- {name} -->"
+    before, _, after = page.split(mark)
+    return "\n".join([before + mark, "", *lines, "", mark + after])
+
+
 @click.command()
 @click.argument("names", nargs=-1, type=click.Choice(BENCHMARKS))
 @click.option("--seeds", type=click.IntRange(1), help="In place of each benchmark's own number.")
 @click.option("--only", default="", help="Only the cases or commands with this in their name.")
 @click.option("--quick", is_flag=True, help="Tiny budgets, to try it out. Leaves assets/ alone.")
-def main(names: tuple[str, ...], seeds: int | None, only: str, quick: bool) -> None:
+@click.option("--write", is_flag=True, help="Also put the tables into docs/benchmarks.md.")
+def main(names: tuple[str, ...], seeds: int | None, only: str, quick: bool, write: bool) -> None:
     """Run the named benchmarks, or all of them, and print their tables as Markdown."""
+    if write and (quick or only):
+        raise click.UsageError("--write needs whole tables, so neither --quick nor --only.")
     # Before NumPy is imported: a run that is said to have one thread must have one.
     os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
-    from benchmarks.common import Options
 
     click.echo(_machine())
+    page = ROOT / "docs" / "benchmarks.md"
     for name in names or BENCHMARKS:
         began = time.perf_counter()
         click.echo(f"\n## {name}\n")
         benchmark = import_module(f"benchmarks.{name.replace('-', '_')}")
+        lines = []
         for line in benchmark.run(Options(seeds, only, quick)):
             click.echo(line)
+            lines.append(line)
+        if write:
+            page.write_text(with_tables(page.read_text("utf-8"), name, lines), "utf-8")
         click.echo(f"{name} took {time.perf_counter() - began:.0f} s", err=True)
 
 

@@ -6,7 +6,8 @@ import pytest
 
 import cadsat
 from benchmarks import best_known, commands, front, packings, paper, peers, problems
-from benchmarks.common import Options
+from benchmarks.__main__ import BENCHMARKS, with_tables
+from benchmarks.common import ROOT, Options
 from cadsat.proofs.domains import Domains
 from cadsat.search.compile.build import build_problem
 from cadsat.search.paper import tabu
@@ -79,6 +80,14 @@ def test_the_hexagonal_packings_moi_is_the_verifiers(geometry):
     layout = cadsat.load_layout(geometry / "discs-7" / "reference-layout.json")
     weighed = cadsat.verify(cadsat.load(geometry / "discs-7"), layout).objectives
     assert case.moi_kg_m2 == pytest.approx(weighed.moi_kg_m2, rel=1e-3)
+
+
+@pytest.mark.parametrize("name", BENCHMARKS)
+def test_new_tables_replace_the_old_ones_and_nothing_else(name):
+    page, mark = (ROOT / "docs" / "benchmarks.md").read_text("utf-8"), f"<!-- {name} -->"
+    before, tables, after = with_tables(page, name, ["| new |"]).split(mark)
+    assert tables.split() == ["|", "new", "|"]
+    assert [before, after] == page.split(mark)[::2]
 
 
 def test_a_bay_shrinks_until_its_components_no_longer_fit():

@@ -101,7 +101,7 @@ def test_the_spaces_are_all_the_largest_empty_boxes(seed):
         low = random.integers(0, side - 1, 3)
         high = low + random.integers(1, 3, 3)
         taken[tuple(map(slice, low, high))] = True
-        count = cut(spaces, count, np.array([(0, low, high)], BOX)[0], bays)
+        count, _ = cut(spaces, count, np.array([(0, low, high)], BOX)[0], bays)
     every = itertools.product(itertools.combinations(range(side + 1), 2), repeat=3)
     empty = np.array([box for box in every if not taken[tuple(slice(*s) for s in box)].any()])
     lows, highs = empty[..., 0], empty[..., 1]

@@ -255,12 +255,12 @@ def pack(task: Task, packing: Packing, order: Table, policy: Record) -> tuple[in
         _survey(packing, space, blocks, policy)
         rank = _choose(task, packing, space, waiting, step, policy)
         step += 1
-        work += 25 + 2 * count + blocks // 2 + int(waiting * (0.4 + 0.4 * options_each))
+        work += 25 + count + blocks // 2 + int(waiting * (0.4 + 0.4 * options_each))
         if rank < 0:
             count -= 1
             packing.spaces[index] = packing.spaces[count]
         else:
             waiting = _place(task, packing, rank, waiting, packing.blocks[blocks])
-            count = cut(packing.spaces, count, packing.blocks[blocks], packing.bays)
-            blocks += 1
+            count, spent = cut(packing.spaces, count, packing.blocks[blocks], packing.bays)
+            blocks, work = blocks + 1, work + spent
     return waiting, work

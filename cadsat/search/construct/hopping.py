@@ -9,6 +9,7 @@ import numpy as np
 from cadsat.search.construct.descent import VALID_MM2, descend
 from cadsat.search.construct.overlap import POSITION, Descent, new_descent
 from cadsat.search.construct.task import UNPLACED, Task
+from cadsat.search.kernel.compiler import by_reference
 from cadsat.search.kernel.jit import (
     Random,
     Record,
@@ -195,6 +196,7 @@ def _hop(
     rng: Random,
 ) -> tuple[float, int]:
     """Walk on from `places`. Gives the energy of `best`, and the work done."""
+    task, descent = by_reference(task), by_reference(descent)
     at, current, done = descent.vectors[POSITION], math.inf, 0
     while done < work and least >= VALID_MM2:
         for component in range(len(places)):

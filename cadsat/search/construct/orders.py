@@ -11,6 +11,7 @@ from cadsat.model.space import Array
 from cadsat.search.construct.best_fit import BLOCK, CORNER, ENTRY, GROWTHS, POLICY, Packing, pack
 from cadsat.search.construct.spaces import BAY, BOX, cut
 from cadsat.search.construct.task import Task, nothing_placed
+from cadsat.search.kernel.compiler import by_reference
 from cadsat.search.kernel.jit import Random, Table, below, exponential, inline, kernel, uniform
 from cadsat.search.kernel.problem import Indices
 
@@ -117,7 +118,7 @@ def _empty_packing(task: Task) -> Packing:
     spaces["module"][:count] = range(count)
     spaces["low_mm"][:count], spaces["high_mm"][:count] = bays["low_mm"], bays["high_mm"]
     for box in np.array([(0, *corners) for corners in obstacles], BOX):
-        count = cut(spaces, count, box, bays)
+        count, _ = cut(spaces, count, box, bays)
     places = nothing_placed(task)
     return Packing(
         bays, spaces[:count].copy(), spaces, np.zeros(parts, BOX), places, np.zeros(len(bays)),
@@ -177,7 +178,8 @@ def _improve(
     rng: Random,
 ) -> tuple[float, int]:
     """Anneal `order` until it packs all in balance. Gives the cost of `best`, and the work done."""
-    current, done = 3.0, 0
+    task, packing = by_reference(task), by_reference(packing)
+    current, done = 3.0, 0  # above any cost
     while done < work and least > 0:
         waiting, spent = pack(task, packing, trial, policy[0])
         done += spent

@@ -33,8 +33,8 @@ def _holds(outer: Record, inner: Record) -> bool:
 
 
 @kernel
-def cut(spaces: Table, count: int, box: Record, bays: Table) -> int:
-    """Take a box out of the first `count` spaces, and give their new number.
+def cut(spaces: Table, count: int, box: Record, bays: Table) -> tuple[int, int]:
+    """Take a box out of the first `count` spaces, and give their new number and the work done.
 
     Pieces for which the table has no room are dropped, which loses room but never validity.
     """
@@ -60,9 +60,9 @@ def cut(spaces: Table, count: int, box: Record, bays: Table) -> int:
             if other != index and _holds(spaces[other], spaces[index]):
                 spaces[index].module = -1
                 break
-    count = 0
+    work, count = count + (end - count) * end // 4, 0
     for index in range(end):
         if spaces[index].module >= 0:
             spaces[count] = spaces[index]
             count += 1
-    return count
+    return count, work
