@@ -28,6 +28,7 @@ picture: .venv/installed
 	$(BIN)/cadsat init build/imager --example imager-6u
 	$(BIN)/cadsat run build/imager -o build/imager/exports
 	cp build/imager/exports/preview.png assets/imager-6u.png
+	$(BIN)/cadsat render build/imager build/imager/exports/layout.json --explode -o assets/imager-6u-exploded.png
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

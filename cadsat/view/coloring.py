@@ -14,7 +14,7 @@ from cadsat.model.verification import Verification
 from cadsat.view import COLORINGS
 from cadsat.view.shapes import hex_color
 
-UNKNOWN_COLOR = "#aab2bd"
+UNKNOWN_COLOR = "#cdc4b0"  # warmer than the hardware's greys
 # From cool to hot, short of the red that marks a fault.
 _RAMP = np.array([[58, 104, 180], [112, 190, 208], [238, 226, 140], [240, 160, 60], [200, 84, 24]])
 _NEEDS = {"subsystem": "a subsystem column in its table", "temperature": "a [thermal] section"}

@@ -15,7 +15,8 @@ from cadsat.model.hardware import Hardware
 from cadsat.model.layout import Layout, Placement
 from cadsat.model.parts import Module
 from cadsat.model.satellite import Satellite
-from cadsat.model.space import Array, Vec3, axis_index, face_normal, vec3
+from cadsat.model.space import Array, Box, Vec3, axis_index, face_normal, vec3
+from cadsat.model.tolerances import LENGTH_MM
 from cadsat.mounts.boards.stack import levels
 
 # Shares that are added to a module's distance from the satellite's centre, and to the distance
@@ -68,6 +69,17 @@ def loose_move_mm(satellite: Satellite, position_mm: Vec3, home: Module | None =
     return vec3(with_module_mm + np.subtract(position_mm, pivot_mm) * COMPONENT_SPREAD)
 
 
+def fixed_move_mm(satellite: Satellite, box: Box, moves: Mapping[Key, Vec3]) -> Vec3:
+    """One that covers a side of the satellite stays beyond all that moves that way."""
+    move_mm, envelope = np.array(loose_move_mm(satellite, box.center_mm)), satellite.envelope
+    if len(beyond := np.flatnonzero(box.shared_mm(envelope) <= LENGTH_MM)) == 1:
+        [axis] = beyond
+        out = np.sign(box.center_mm[axis] - envelope.center_mm[axis])
+        furthest_mm = max([0, *(out * move[axis] for move in moves.values())])
+        move_mm[axis] = out * max(out * move_mm[axis], furthest_mm + 0.3 * out * move_mm[axis])
+    return vec3(move_mm)
+
+
 def _plates(
     satellite: Satellite,
     module: Module,
@@ -111,4 +123,7 @@ def _stack(
     for spacer in (piece for piece in pieces if piece.kind == "spacer"):
         below = sum(level.low_mm < spacer.box.center_mm[along] for level in stack)
         moves["hardware", spacer.name] = move_mm(2 * below)
+    for lid in (p for p in pieces if p.kind == "panel" and normal_of(p) == along):
+        is_on_top = lid.box.center_mm[along] > module.center_mm[along]
+        moves["hardware", lid.name] = move_mm(2 * len(stack) + 3 if is_on_top else -4)
     return gap_mm, moves

@@ -62,13 +62,16 @@ class Item:
     def box(self) -> Box:
         return Box(self.position_mm, vec3(np.abs(self.matrix) @ self.shape.size_mm))
 
+    @property
+    def stays(self) -> bool:
+        """As a frame does in an exploded view, while the parts move out through it."""
+        return bool((np.abs(self.explode_mm) < np.divide(self.box.size_mm, 8)).all())
+
     def exploded(self) -> Item:
-        # A frame stays in the middle while the parts move out through it, so it turns to glass.
-        stays = bool((np.abs(self.explode_mm) < np.divide(self.box.size_mm, 8)).all())
         return replace(
             self,
             position_mm=vec3(np.add(self.position_mm, self.explode_mm)),
-            see_through=self.see_through or (stays and self.kind == "fixed"),
+            see_through=self.see_through or (self.stays and self.kind == "fixed"),
         )
 
 
@@ -122,7 +125,9 @@ def look(item: Item, valid: bool) -> Look:
     if item.kind in ("keep_out", "cone"):
         return Look(None, 0.2, item.color)
     if item.kind == "hardware" and item.see_through:
-        return Look("#8e9bab", 0.24, "#3d4856") if valid else Look("#8e9bab", 0.09, "#9aa5b2")
+        # A deck is seen nearly edge-on, and what stands on it must not seem to float.
+        opacity = 0.55 if np.argmin(item.shape.size_mm) == 2 else 0.24
+        return Look("#8e9bab", opacity, "#27323f") if valid else Look("#8e9bab", 0.09, "#9aa5b2")
     if item.see_through:
         return Look("#7f8a99", 0.09, "#9aa5b2")
     return Look(item.paint, 1.0, "#27323f") if valid else Look("#c3cad3", 0.25, "#8794a3")

@@ -39,9 +39,11 @@ def render(
     """
     if path and path.suffix.lower() not in SUFFIXES:
         raise InputError(f"{path}: a picture's name must end in one of {', '.join(SUFFIXES)}.")
-    job = describe(satellite, layout, verification, explode=explode, color=color)
     warnings: tuple[str, ...] = ()
     for target in [path] * bool(path) + [None] * show:
+        job = describe(
+            satellite, layout, verification, explode=explode, color=color, turning=not target
+        )
         with drawing(job, target) as finish:
             warnings = finish()
     return warnings
@@ -71,7 +73,9 @@ def describe(
     *,
     explode: bool = False,
     color: str | None = None,
+    turning: bool = False,
 ) -> Job:
+    """Unless the view is `turning`, a wall that hides nothing is drawn solid."""
     colors = coloring(satellite, verification, color)
     scene = compose(satellite, layout, verification)
     if explode:  # hardware shows where a module is, and its empty box would only be in the way
@@ -80,7 +84,8 @@ def describe(
         scene = replace(scene, items=tuple(items)).exploded()
 
     def for_one_view(item: Item) -> Item:
-        if item.see_through and (item.kind == "hardware" or (item.kind == "fixed" and not explode)):
+        is_wall = item.kind == "hardware" or (item.kind == "fixed" and not (explode and item.stays))
+        if is_wall and item.see_through and not turning:
             hides = hiding.hides_a_component(item, scene.items, satellite.envelope)
             return replace(item, see_through=hides)
         return (
@@ -130,7 +135,10 @@ def _remarks(verification: Verification) -> Iterator[tuple[str, str]]:
             yield f"{label}. {finding.message}", FAULT_COLOR
         else:  # briefly, so that there is room for every reason
             depth = f", {trimmed(finding.depth_mm, 2)} mm" if finding.depth_mm else ""
-            yield f"{label}. {' and '.join(finding.names)}{depth}. Waived: {finding.waiver}", WAIVED_COLOR
+            yield (
+                f"{label}. {' and '.join(finding.names)}{depth}. Waived: {finding.waiver}",
+                WAIVED_COLOR,
+            )
     if verification.unheld:
         yield wording.unheld(verification, most_names=0), WAIVED_COLOR
 

@@ -13,10 +13,10 @@ from cadsat.exporters.supports import PLATES
 from cadsat.model.hardware import Hardware
 from cadsat.model.layout import Layout
 from cadsat.model.satellite import Satellite
-from cadsat.model.space import LOOKING_DEG, ZERO, axis_index, rotation_matrix, vec3
+from cadsat.model.space import LOOKING_DEG, ZERO, Vec3, axis_index, rotation_matrix, vec3
 from cadsat.model.verification import Verification
 from cadsat.view import hiding, shapes, wording
-from cadsat.view.exploding import loose_move_mm, moves_mm
+from cadsat.view.exploding import fixed_move_mm, loose_move_mm, moves_mm
 from cadsat.view.items import (
     CONE_COLOR,
     FAULT_COLOR,
@@ -39,12 +39,14 @@ def compose(satellite: Satellite, layout: Layout, verification: Verification) ->
     Panels and decks are see-through, since they may be seen from any side.
     """
     moves = moves_mm(satellite, layout, verification.hardware)
+
+    def move_mm(item: Item) -> Vec3:
+        if item.kind == "fixed":
+            return fixed_move_mm(satellite, item.box, moves)
+        return moves.get((item.kind, item.name)) or loose_move_mm(satellite, item.position_mm)
+
     items = [
-        replace(
-            item,
-            explode_mm=moves.get((item.kind, item.name), item.explode_mm),
-            at_fault=_at_fault(item, verification),
-        )
+        replace(item, explode_mm=move_mm(item), at_fault=_at_fault(item, verification))
         for item in _solids(satellite, layout, verification.hardware)
     ]
     items += [
@@ -84,8 +86,7 @@ def _solids(satellite: Satellite, layout: Layout, hardware: Sequence[Hardware]) 
             item = replace(item, color=color, see_through=kind in PLATES and kind != "carrier")
         elif body.kind != "component":
             see_through = is_module or hiding.is_covering_wall(item, satellite.envelope)
-            move_mm = loose_move_mm(satellite, body.position_mm)
-            item = replace(item, see_through=see_through, explode_mm=move_mm)
+            item = replace(item, see_through=see_through)
         yield item
     yield from (_tube(piece) for piece in hardware if piece.name not in machined)
 
