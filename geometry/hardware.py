@@ -52,10 +52,14 @@ def battery_pack(
         .cylinder(cell_length_mm, cell_diameter_mm / 2)
         for layer, column in itertools.product(range(layers), range(across))
     ]
-    width_mm, height_mm = (across - 0.6) * pitch_mm, tall_mm - 0.3 * pitch_mm
+    bracket = _box(8, 2, tall_mm - 0.5 * pitch_mm)
+    for layer in range(layers):
+        strap = _box(
+            (across - 0.6) * pitch_mm, 2, 0.3 * pitch_mm, (0, 0, (layer + 0.35) * pitch_mm)
+        )
+        bracket = bracket.union(strap)
     brackets = [
-        _box(width_mm, 2, height_mm, (6, side * (cell_length_mm / 2 + 1), BOARD_MM))
-        for side in (-1, 1)
+        bracket.translate((6, side * (cell_length_mm / 2 + 1), BOARD_MM)) for side in (-1, 1)
     ]
     board = _bare_board(BOARD_MM + tall_mm + 1, BLUE)
     return _assembly(*board, ("39a7b8", cells), (_ALUMINIUM, brackets))
