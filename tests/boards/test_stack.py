@@ -131,6 +131,17 @@ def test_boards_nest_as_far_as_their_solids_allow(tmp_path, nesting, clearance_m
                     assert (shared_mm3(first, second) > 1) == bool(step_mm)
 
 
+def test_no_board_is_hooked_under_another(tmp_path):
+    saved(board(peg(0, 0, 4, 1.6, 20), peg(0, 0, 20, 20, 22)), tmp_path / "a.step")
+    saved(board(cuts=[peg(0, 0, 8, -1, 3)]), tmp_path / "b.step")
+    satellite = project(tmp_path, "name,model,mass_kg\nA,a.step,0.1\nB,b.step,0.1\n")
+    assert verify(satellite, at_heights(A=0, B=0)).valid
+    (span,) = forbidden(
+        satellite, satellite.modules[0], *(seated(satellite, name) for name in "AB")
+    )
+    assert span == pytest.approx((-11.8, 11.8), abs=1e-3)
+
+
 def test_a_frame_blocks_only_where_it_meets_the_real_outline(tmp_path):
     corners = [block(47.5 * x, 45 * y, 10, 10, -50, 50) for x, y in np.sign(SQUARE).tolist()]
     saved(board(cuts=corners), tmp_path / "b.step")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import product
 
@@ -24,7 +24,7 @@ from cadsat.model.tolerances import LENGTH_MM
 from cadsat.mounts.boards import carriers
 from cadsat.mounts.boards.as_built import standing_fixed
 from cadsat.mounts.boards.board import MisfitError, board_of
-from cadsat.mounts.boards.clashes import Interval, clashes, joined
+from cadsat.mounts.boards.clashes import Interval, Shape, clashes, joined
 from cadsat.mounts.boards.hardware import holding, spacers
 from cadsat.mounts.boards.pattern import rotation_deg
 from cadsat.mounts.boards.shapes import Taken, at_height, box_shape, fixed_shape, taken_by
@@ -58,25 +58,25 @@ def seats(satellite: Satellite, module: Module, component: Component) -> Iterato
 def forbidden(
     satellite: Satellite, module: Module, one: tuple[Component, Seat], other: tuple[Component, Seat]
 ) -> list[Interval]:
-    """The open intervals of the other's centre less this one's in which they are too near."""
+    """The open intervals of the other's centre less this one's in which they are too near.
+
+    That includes places where they would interlock, since one must slide down onto the other.
+    Boards in slots go in sideways.
+    """
     if all(pin_of(satellite.pinned, component) for component, _ in (one, other)):
         return []
     mine, theirs = taken_by(satellite, module, *one), taken_by(satellite, module, *other)
-    typed = all(needs_slot(module, component) for component, _ in (one, other))
-    groups = (
-        (mine.solids, theirs.solids, satellite.rules.clearance_mm),
-        (mine.solids, theirs.keep_outs, 0.0),
-        (mine.keep_outs, theirs.solids, 0.0),
-    )
-    return joined(
-        [
-            span
-            for firsts, seconds, clearance_mm in groups
-            for first in firsts
-            for second in seconds
-            for span in clashes(first, second, axis_index(module.axis), clearance_mm, lenient=typed)
-        ]
-    )
+    slotted = all(needs_slot(module, component) for component, _ in (one, other))
+
+    def spans(firsts: Iterable[Shape], seconds: Iterable[Shape], gap_mm: float) -> list[Interval]:
+        along, pairs = axis_index(module.axis), product(firsts, seconds)
+        return [span for pair in pairs for span in clashes(*pair, along, gap_mm, lenient=slotted)]
+
+    solid = joined(spans(mine.solids, theirs.solids, satellite.rules.clearance_mm))
+    if solid and not slotted:
+        solid = [(solid[0][0], solid[-1][1])]
+    kept_free = spans(mine.solids, theirs.keep_outs, 0) + spans(mine.keep_outs, theirs.solids, 0)
+    return joined(solid + kept_free)
 
 
 def why_not(satellite: Satellite, module: Module, component: Component) -> str | None:
