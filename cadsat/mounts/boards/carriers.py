@@ -18,14 +18,15 @@ from cadsat.model.space import AXES, FACES, ZERO, Box, Vec3, axis_index
 from cadsat.model.tolerances import LENGTH_MM
 from cadsat.mounts.boards.pattern import bore_mm, column, ring_mm, rods_mm
 from cadsat.mounts.holders.brackets import Bracket, lying
-from cadsat.mounts.holders.pose import Pose, beyond, pose_of
-from cadsat.mounts.holders.seats import allowed_turns
-from cadsat.mounts.outside.seats import past_outside_parts
+from cadsat.mounts.holders.pose import Pose, allowed_turns, beyond, pose_of
+from cadsat.mounts.outside.places import past_outside_parts
 from cadsat.mounts.seat import FIT_MM, Seat, pin_of, seats_in_cavity
 
 if TYPE_CHECKING:
     from cadsat.verifier.review import Review
     from cadsat.verifier.scene import Part, Scene
+
+_PC104_MM = (90.17, 95.89)
 
 
 def poses(satellite: Satellite, module: Module, component: Component) -> Iterator[Seat]:
@@ -41,8 +42,11 @@ def poses(satellite: Satellite, module: Module, component: Component) -> Iterato
         if bracket and _room_mm(module, pose, bracket, seat.low_mm) > -FIT_MM:
             found.append(seat)
             flat += [] if bracket.pieces else [seat]
-    turns_freely = not (face or component.axis or pose_of(component, ZERO).slender)
-    return past_outside_parts(satellite, component, flat if flat and turns_freely else found)
+    turns_freely = not (face or component.axis or pin or pose_of(component, ZERO).slender)
+    # A board that nobody marked as one is not stood on its edge.
+    if turns_freely and (flat or np.allclose(sorted(component.size_mm[:2]), _PC104_MM, atol=1)):
+        found = flat
+    return past_outside_parts(satellite, component, found)
 
 
 def carrier(

@@ -14,6 +14,11 @@ from cadsat.mounts.holders.hardware import fittings_in
 from cadsat.mounts.holders.plates import clear_box, compartments, panel_faces
 from cadsat.mounts.seat import pin_of
 
+STACK_HOLDS_NOTHING = (
+    'a module with mount = "stack" has nothing to hold it. With mounted = true, set mount = '
+    '"boards" with holes = "pc104" and rod_diameter_mm = 3, or mount = "free" with panels.'
+)
+
 
 def why_not(satellite: Satellite, module: Module, component: Component) -> str | None:
     """None if it has a seat, or would have none without holders and keep-outs either."""

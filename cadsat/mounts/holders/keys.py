@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -11,6 +10,7 @@ from cadsat.model.parts import Module
 from cadsat.model.satellite import Satellite
 from cadsat.model.space import FACES, Face
 from cadsat.model.validation import choice_problems, number_problems
+from cadsat.mounts.holders.plates import deck_problems
 
 MAX_DECKS = 12
 
@@ -47,16 +47,3 @@ def problems(satellite: Satellite, module: Module) -> Iterator[str]:
         yield f"plate_mm = {module.plate_mm:g} leaves no room in its cavity."
     else:
         yield from deck_problems(module, module.decks_mm)
-
-
-def deck_problems(module: Module, heights_mm: tuple[float, ...]) -> Iterator[str]:
-    """Decks that leave the cavity, or meet an end panel or each other."""
-    plate_mm, covered = module.plate_mm, module.panels + module.faces
-    low_mm = module.cavity.low_mm[2] + plate_mm * (0.5 + ("-z" in covered))
-    high_mm = module.cavity.high_mm[2] - plate_mm * (0.5 + ("+z" in covered))
-    for z in heights_mm:
-        if not low_mm - 1e-6 <= z <= high_mm + 1e-6:
-            yield f"a deck's z must be between {low_mm:g} and {high_mm:g} mm, not {z:g}."
-    for lower, upper in itertools.pairwise(sorted(heights_mm)):
-        if upper - lower < plate_mm - 1e-6:
-            yield f"the decks at {lower:g} and {upper:g} mm overlap: each is {plate_mm:g} mm thick."

@@ -109,3 +109,16 @@ def useful_heights_mm(satellite: Satellite, module: Module) -> list[float]:
             depth_mm = part.size_mm[2] + module.plate_mm / 2
             heights_mm.append(round(side_mm(box, part.face) - face_sign(part.face) * depth_mm, 6))
     return list(dict.fromkeys(heights_mm))
+
+
+def deck_problems(module: Module, heights_mm: tuple[float, ...]) -> Iterator[str]:
+    """Decks that leave the cavity, or meet an end panel or each other."""
+    plate_mm, covered = module.plate_mm, module.panels + module.faces
+    low_mm = module.cavity.low_mm[2] + plate_mm * (0.5 + ("-z" in covered))
+    high_mm = module.cavity.high_mm[2] - plate_mm * (0.5 + ("+z" in covered))
+    for z in heights_mm:
+        if not low_mm - 1e-6 <= z <= high_mm + 1e-6:
+            yield f"a deck's z must be between {low_mm:g} and {high_mm:g} mm, not {z:g}."
+    for lower, upper in itertools.pairwise(sorted(heights_mm)):
+        if upper - lower < plate_mm - 1e-6:
+            yield f"the decks at {lower:g} and {upper:g} mm overlap: each is {plate_mm:g} mm thick."

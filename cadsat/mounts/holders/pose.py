@@ -8,6 +8,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from cadsat.model.boxes import with_span
+from cadsat.model.layout import Placement
 from cadsat.model.parts import Component
 from cadsat.model.space import (
     AXES,
@@ -23,6 +24,7 @@ from cadsat.model.space import (
     rotation_matrix,
     vec3,
 )
+from cadsat.mounts.seat import own_z_directions, rotations
 
 _SLENDER = 4  # length over width, from which a part is better held along its side
 
@@ -97,3 +99,11 @@ def beyond(box: Box, face: Face, near_mm: float, far_mm: float) -> Box:
 def grown(box: Box, face: Face, by_mm: float) -> Box:
     """The box with one face moved outward."""
     return beyond(box, face, -box.size_mm[axis_index(face)], by_mm)
+
+
+def allowed_turns(component: Component, pin: Placement | None, *, upright: bool) -> list[Vec3]:
+    """Any that `face`, `axis` and `rotate` allow. With `upright`, rotate = none keeps own z up."""
+    usual: tuple[Face, ...] = FACES
+    if component.rotate == "none":
+        usual = ("+z",) if upright else FACES[::2]
+    return rotations(component, own_z_directions(component, usual, pin), pin)

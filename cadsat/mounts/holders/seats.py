@@ -12,18 +12,14 @@ from cadsat.model.hardware import Hardware, Prism
 from cadsat.model.layout import Placement
 from cadsat.model.parts import Component, Module
 from cadsat.model.satellite import Satellite
-from cadsat.model.space import FACES, Box, Face, Vec3, vec3
+from cadsat.model.space import Box, vec3
 from cadsat.model.tolerances import MODEL_MM
+from cadsat.mounts.holders.causes import STACK_HOLDS_NOTHING as STACK_HOLDS_NOTHING
 from cadsat.mounts.holders.hardware import fitting_at, fittings_in
 from cadsat.mounts.holders.plates import clear_box, compartments, plates
-from cadsat.mounts.holders.pose import beyond, pose_of
-from cadsat.mounts.outside.seats import past_outside_parts
-from cadsat.mounts.seat import FIT_MM, Seat, own_z_directions, pin_of, rotations, seats_in_cavity
-
-STACK_HOLDS_NOTHING = (
-    'a module with mount = "stack" has nothing to hold it. With mounted = true, set mount = '
-    '"boards" with holes = "pc104" and rod_diameter_mm = 3, or mount = "free" with panels.'
-)
+from cadsat.mounts.holders.pose import allowed_turns, beyond, pose_of
+from cadsat.mounts.outside.places import past_outside_parts
+from cadsat.mounts.seat import FIT_MM, Seat, pin_of, seats_in_cavity
 
 
 def standing(satellite: Satellite, module: Module) -> Iterator[Hardware]:
@@ -49,14 +45,6 @@ def held_seats(satellite: Satellite, module: Module, component: Component) -> It
     elif not (component.face or component.axis or component.rotate == "none"):
         found = [each for each in found if each.flat] or found
     yield from past_outside_parts(satellite, component, (each.seat() for each in found))
-
-
-def allowed_turns(component: Component, pin: Placement | None, *, upright: bool) -> list[Vec3]:
-    """Any that `face`, `axis` and `rotate` allow. With `upright`, rotate = none keeps own z up."""
-    usual: tuple[Face, ...] = FACES
-    if component.rotate == "none":
-        usual = ("+z",) if upright else FACES[::2]
-    return rotations(component, own_z_directions(component, usual, pin), pin)
 
 
 def with_keep_out(component: Component, seat: Seat) -> Seat:

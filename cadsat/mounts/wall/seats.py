@@ -9,7 +9,7 @@ from cadsat.model.satellite import Satellite
 from cadsat.model.space import FACES, axis_index
 from cadsat.mounts.holders.causes import why_not
 from cadsat.mounts.holders.seats import held_seats, keeping_out, standing
-from cadsat.mounts.outside.seats import past_outside_parts
+from cadsat.mounts.outside.places import past_outside_parts
 from cadsat.mounts.seat import Seat, own_z_directions, pin_of, rotations, seats_in_cavity
 
 __all__ = ["seats", "standing", "why_not"]

@@ -7,10 +7,9 @@ import numpy as np
 from cadsat.model.boxes import difference
 from cadsat.model.space import face_normal, vec3
 from cadsat.model.tolerances import LENGTH_MM
-from cadsat.mounts.holders.causes import off_seat
+from cadsat.mounts.holders.causes import STACK_HOLDS_NOTHING, off_seat
 from cadsat.mounts.holders.hardware import decks_of
-from cadsat.mounts.holders.keys import deck_problems
-from cadsat.mounts.holders.seats import STACK_HOLDS_NOTHING
+from cadsat.mounts.holders.plates import deck_problems
 from cadsat.terms.holding.contact import near, presses, reached
 from cadsat.terms.holding.keep_outs import check_keep_outs
 from cadsat.verifier.review import Review, measure
