@@ -25,11 +25,6 @@ Verified = tuple[Layout, Verification]
 Warn = Callable[[str], None]
 
 
-def prepare() -> None:
-    """Start the renderer in the background, so that a later picture need not wait for it."""
-    child.prepare()
-
-
 def save(
     satellite: Satellite, layout: Layout, front: Sequence[Layout], folder: Path, *, warn: Warn
 ) -> tuple[Path, ...]:

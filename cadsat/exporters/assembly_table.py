@@ -151,7 +151,8 @@ def _step(
 
 
 def _nearest_face(direction: Array) -> Face:
-    return max(FACES, key=lambda face: float(np.dot(face_normal(face), direction)))
+    axis = int(np.abs(direction).argmax())
+    return FACES[2 * axis + int(direction[axis] < 0)]
 
 
 def _wall_under(box: Box, module: Module) -> Face | None:

@@ -10,7 +10,7 @@ import numpy as np
 import trimesh
 from numpy.typing import ArrayLike
 
-from cadsat.model.space import Array, Box
+from cadsat.model.space import Array, Box, Matrix3, matrix3
 from cadsat.view import camera
 from cadsat.view.items import Item, Shape
 
@@ -20,7 +20,12 @@ _SAMPLES = np.array([*itertools.product((-0.33, 0, 0.33), repeat=3)])
 
 def is_covering_wall(item: Item, envelope: Box) -> bool:
     """Whether a fixed item is a wall, not a frame or a rod, and covers the modules."""
-    box, whole_mm2 = item.box, _across(envelope.size_mm)
+    return _is_covering_wall(item.shape, item.box, matrix3(item.rotation), envelope)
+
+
+@lru_cache(maxsize=4096)  # a front asks the same for each layout
+def _is_covering_wall(shape: Shape, box: Box, rotation: Matrix3, envelope: Box) -> bool:
+    whole_mm2 = _across(envelope.size_mm)
     covers_side = _across(np.maximum(box.shared_mm(envelope), 0)) > 0.05 * whole_mm2
     # The box, grown by the inner part of the envelope, meets a line from its centre.
     grown = Box.between(*(np.array([[-0.4], [0.4]]) * envelope.size_mm + [box.low_mm, box.high_mm]))
@@ -28,7 +33,7 @@ def is_covering_wall(item: Item, envelope: Box) -> bool:
     hides = (_across(box.size_mm) > 0.1 * whole_mm2) & (covers_side | in_front)
     if not hides.any():
         return False
-    return bool((hides & (np.abs(item.rotation) @ _filled_share(item.shape) > 0.7)).any())
+    return bool((hides & (np.abs(rotation) @ _filled_share(shape) > 0.7)).any())
 
 
 def hides_a_component(plate: Item, items: Sequence[Item], envelope: Box) -> bool:
@@ -48,7 +53,6 @@ def _is_behind(points_mm: Array, box: Box, envelope: Box) -> Array:
     return behind
 
 
-@lru_cache(maxsize=4096)
 def _filled_share(shape: Shape) -> Array:
     """Roughly how much of its box a shape covers, as seen along each of its axes."""
     if sum(len(surface.triangles) for surface in shape.surfaces) == 12:  # a plain box

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -58,7 +59,7 @@ class Item:
         placed_mm: Array = own_mm @ self.matrix.T + self.position_mm
         return placed_mm
 
-    @property
+    @cached_property
     def box(self) -> Box:
         return Box(self.position_mm, vec3(np.abs(self.matrix) @ self.shape.size_mm))
 
