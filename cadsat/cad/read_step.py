@@ -23,6 +23,7 @@ from cadsat.model.space import Array
 _AGREEMENT = 2e-4  # sought between the meshes' inertia and the true one
 _FAIR = 2e-3  # for a large mesh
 _LARGE, _HUGE = 20_000, 300_000  # triangles; meshing more is slow, and so is using the mesh
+_SLIGHT_MM3 = 500  # a screw or a spacer, of which a satellite has hundreds, keeps its first mesh
 _NEGLIGIBLE = 0.05  # of the solids' volume: the room that loose surfaces may span
 
 
@@ -131,7 +132,7 @@ def _refined(pieces: list[_Piece], about: Array) -> Array:
         triangles, worst = sum(len(piece.solid.mesh) for piece in pieces), max(blame.values())
         culprits = [solid for solid in blame if blame[solid] > worst / 3 and solid.can_refine]
         is_fine = error < (_FAIR if triangles > _LARGE else _AGREEMENT)
-        if is_fine or not culprits or triangles > _HUGE:
+        if is_fine or best[3, 3] < _SLIGHT_MM3 or not culprits or triangles > _HUGE:
             return np.asarray(best)
         for solid in culprits:
             solid.refine()

@@ -17,6 +17,7 @@ from cadsat.model.space import Array
 
 _WELD = 1e-10  # of the size: only rounding noise. A crack, however fine, is not mended
 _LARGEST_COORDINATE = 1e12
+_SLIGHT = 0.002  # of the largest: a smaller shell that faces as all do is not tried as a cavity
 _PROBES = 8  # points of one shell that are tried against another
 
 
@@ -142,7 +143,11 @@ def _solids(shells: list[Mesh]) -> tuple[list[Mesh], list[Mesh]]:
     shells = sorted(shells, key=lambda shell: -abs(shell.volume))
     outward = np.array([shell.volume > 0 for shell in shells])
     bounds = np.array([shell.bounds for shell in shells])
-    arounds = [_around(shell, shells, bounds[:number]) for number, shell in enumerate(shells)]
+    least = 0 if len(set(outward)) != 1 else _SLIGHT * abs(shells[0].volume)
+    arounds = [
+        _around(shell, shells, bounds[:number]) if abs(shell.volume) > least else None
+        for number, shell in enumerate(shells)
+    ]
 
     def gathered(*, either_way: bool) -> list[Mesh]:
         solids: dict[int, list[Mesh]] = {}

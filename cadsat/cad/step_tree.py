@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -77,7 +78,7 @@ class TreeReader:
         if not Shapes.GetReferredShape_s(label, target := TDF_Label()):
             target = label
         if self._is_hidden(label) or self._is_hidden(target):
-            self.hidden.append(_name(target) or _name(label))
+            self.hidden.append(_name(target))
             return
         if target.Tag() not in self._products:
             self._products[target.Tag()] = self._product(target)
@@ -263,6 +264,8 @@ def _name(label: TDF_Label) -> str:
 
 
 def _named(text: str) -> str:
+    with suppress(UnicodeError):  # CadQuery, for one, encodes names as UTF-8 twice
+        text = text.encode("latin-1").decode()
     return "" if _NO_NAME.fullmatch(text) else text.strip()
 
 

@@ -117,8 +117,8 @@ def import_assembly(
         rows_without_part=tuple(
             row.name for row in weighing.spare_rows if folded(row.name) not in spread_names
         ),
-        parts_by_density=tuple(dict.fromkeys(body.name for body in weighing.by_density)),
-        parts_without_mass=tuple(dict.fromkeys(node.name for node in unweighed)),
+        parts_by_density=tuple(dict.fromkeys(body.kind for body in weighing.by_density)),
+        parts_without_mass=tuple(dict.fromkeys(node.kind for node in unweighed)),
         warnings=(
             *source.warnings,
             *weighing.warnings,

@@ -64,7 +64,7 @@ def divide(
             taken = [each for each in node.walk() if each in hardware and each is not node]
             gone = {body for each in taken for body in each.bodies()}
             bodies = [body for body in node.bodies() if body not in gone]
-            kind = stem(weighing.matches[node].name) if node in weighing.matches else node.name
+            kind = stem(weighing.matches[node].name) if node in weighing.matches else node.kind
             yield Item(node, node.without(taken), bodies, kind, moves=moves)
         else:
             taken = node.children

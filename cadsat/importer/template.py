@@ -21,7 +21,7 @@ def number_namesakes(source: Source) -> None:
     for node in source.root.walk():
         if node.parent and node.is_part and (not node.is_body or not node.parent.is_part):
             size = f"{source.volume_mm3(node.bodies()):.3g}"
-            namesakes[node.name].setdefault(size, []).append(node)
+            namesakes[node.kind].setdefault(size, []).append(node)
     for name, kinds in namesakes.items():
         for number, nodes in enumerate(kinds.values() if len(kinds) > 1 else (), 1):
             for node in nodes:

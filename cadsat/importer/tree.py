@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from cadsat.cad.assembly import Instance, Lump, Product
-from cadsat.importer.names import fits, is_generic, stem
+from cadsat.importer.names import fits, forms, is_generic, stem
 from cadsat.model.errors import InputError
 from cadsat.model.space import Array, Vec3
 
@@ -34,6 +34,12 @@ class Node:
     def name(self) -> str:
         """Without the suffixes of instance and version."""
         return stem(self.names[0]) if self.names else self.parent.name if self.parent else "Part"
+
+    @property
+    def kind(self) -> str:
+        """What it has in common with its product's other instances: "Rod" for "Rod-2"."""
+        shared = forms(stem(self.names[-1])) if self.names else []
+        return next((form for form in forms(self.name) if form in shared), self.name)
 
     @property
     def lump(self) -> Lump:
@@ -111,11 +117,11 @@ def outline(node: Node) -> list[dict[str, Any]]:
         return []
     firsts, counts = dict[object, Node](), Counter[object]()
     for child in node.children:
-        firsts.setdefault(key := (child.name, child.product), child)
+        firsts.setdefault(key := (child.kind, child.product), child)
         counts[key] += 1
     return [
         {
-            "name": child.name,
+            "name": child.kind,
             "instances": counts[key],
             "solids": sum(body.lump.is_solid for body in child.bodies()),
             "parts": outline(child),

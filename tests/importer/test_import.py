@@ -164,13 +164,12 @@ def test_a_clash_is_offered_as_a_waiver_and_waived_only_when_asked(imported, tmp
     (finding,) = imported(assembly).verification.findings
     assert set(finding.names) == {"Radio", "Wheel"}
     path = tmp_path / "out/satellite.toml"
-    assert not imported(assembly, waive="Known").verification.findings
-    imported(assembly)
     assert cadsat.verify(*loaded(path.parent)).findings
     path.write_text(path.read_text().replace("\n# ", "\n").replace("Clashes in", "# "))
     assert not cadsat.verify(*loaded(path.parent)).findings
     with pytest.raises(InputError, match="would be replaced"):
         imported(assembly)
+    assert not imported(assembly, waive="Known", force=True).verification.findings
 
 
 def test_the_command_writes_a_table_that_it_then_reads(tmp_path):
@@ -200,7 +199,7 @@ def test_a_bare_frame_gets_its_form_factor_and_keeps_odd_names(imported, tmp_pat
     frame.add(cq.Solid.makeBox(3, 50, 50, (100, 9, 9)), name="Cell")
     result = imported(frame, "", density_g_cm3=2.7)
     project, _ = loaded(tmp_path / "out")
-    assert {names[0], names[2], names[3]} < set(result.fixed)
+    assert result.fixed == (*names, "Cell")
     assert (result.form_factor, project.bus.center_mm) == ("2U", (50, 113.5, 50))
     assert project.bus.center_of_mass_tolerance_mm == (20, 45, 20)
 
