@@ -68,7 +68,7 @@ def run(options: Options) -> Iterator[str]:
         yield row(
             case.name,
             ", ".join(f"{limit:g}" for limit in limits if limit < math.inf),
-            f"{case.moi_kg_m2:.6f}",
+            f"{case.moi_kg_m2:.{6 if case.moi_kg_m2 > 0.1 else 8}f}",
             f"{case.limit_s:g} s",
             len(excesses),
             *(f"{100 * pick(excesses):+z.2f} %" for pick in (min, statistics.median, max)),

@@ -35,7 +35,7 @@ class Cost(NamedTuple):
 
 def _commands(quick: bool) -> Iterator[Command]:
     brief = ("--time-limit", "1") * quick
-    paper = "run", GEOMETRY / "paper-12u", *brief
+    paper = "run", str(GEOMETRY / "paper-12u"), *brief
     if not quick:
         yield Command("First `run` of paper-12u after installing", paper, first=True)
     yield Command("`run` of paper-12u", paper)

@@ -142,7 +142,7 @@ def _score(packing: Packing, shape: Record, space: Record, policy: Record) -> fl
             score += policy.flush * (abs(size - corner.ledge_mm[k]) < SAME_MM)
             score -= policy.sliver * (gap < bay.least_size_mm[k] - SAME_MM)
             far_flush = far_flush or abs(size - corner.far_ledge_mm[k]) < SAME_MM
-    return score + policy.flush * (spans and far_flush)
+    return float(score + policy.flush * (spans and far_flush))
 
 
 @inline

@@ -80,7 +80,7 @@ def _shapes(problem: Problem) -> Table:
     stacked = (axes != NO_AXIS) & (options["outside"] == 0)
     shapes["used_mm"] = 2 * options["half_mm"][np.arange(len(axes)), axes] * stacked
     for module in np.flatnonzero(problem.modules["on_rods"]):
-        _nest(problem, shapes, module)
+        _nest(problem, shapes, int(module))
     return shapes
 
 
