@@ -73,6 +73,8 @@ def _doubts(satellite: Satellite) -> tuple[float, float]:
     first_kg_mm = MODEL_MM * sum(each.mass_kg for each in modelled)
     own_kg_mm2 = sum(each.mass_kg * max(each.size_mm) ** 2 / 6 for each in (*modelled, *rounded))
     second_kg_mm2 = AGREEMENT * own_kg_mm2 + first_kg_mm * max(satellite.envelope.size_mm) / 2
+    if satellite.rules.mounted:  # the plates' round apertures are meshed too
+        second_kg_mm2 += 1e-6 * satellite.mass_kg * max(satellite.envelope.size_mm) ** 2
     return first_kg_mm / satellite.mass_kg, second_kg_mm2
 
 
