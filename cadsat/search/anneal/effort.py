@@ -41,4 +41,5 @@ def step_cost(problem: Problem) -> float:
     paired = members[(problem.modules["axis"] == NO_AXIS) | (problem.modules["on_rods"] > 0)]
     costs = np.minimum(paired, CROWD) / 2 + paired / 10
     zones = len(problem.zones) / len(problem.options)
-    return float(1 + paired @ costs / len(possible) + zones / 10 + len(problem.terms) / 4)
+    terms = sum(term.work for term in problem.compiled_terms)
+    return float(1 + paired @ costs / len(possible) + zones / 10 + terms)

@@ -95,19 +95,28 @@ def measure_inertia(whole: Record, modules: int, sums: Record, totals: Table) ->
 
 
 @inline
-def measure_terms(problem: Problem, spots: Table, all_sums: Table, totals: Table) -> None:
-    """The terms' measures, and the mass that they add. `measure_inertia` must follow."""
-    if not len(problem.terms):
-        return
-    sums, measures = all_sums[0], all_sums.view(np.float64)[-MOST_MEASURES:]
+def add_terms_mass(problem: Problem, spots: Table, all_sums: Table, totals: Table) -> bool:
+    """Measure the terms that add mass. If there are any, `measure_inertia` must follow."""
+    if not (len(problem.terms) and problem.terms[0].adds_mass):
+        return False
+    sums = all_sums[0]
     for k in range(20):
         sums.from_terms[k] = 0.0
     _total_up(sums, totals)
     for term in problem.terms:
-        rows = problem.term_rows[term.first_byte : term.end_byte]
-        numbers = problem.numbers[term.first_number : term.end_number]
-        own = measures[term.first_measure : term.end_measure]
-        call_at(term.address, (spots, rows, numbers, totals, own))
+        if term.adds_mass:
+            measure_term(problem, term, spots, all_sums, totals)
     flat = totals.view(np.float64)
     for k in range(20):
         sums.from_terms[k] = flat[k] - sums.moments[k % 10]
+    return True
+
+
+@inline
+def measure_term(
+    problem: Problem, term: Record, spots: Table, all_sums: Table, totals: Table
+) -> None:
+    rows = problem.term_rows[term.first_byte : term.end_byte]
+    numbers = problem.numbers[term.first_number : term.end_number]
+    measures = all_sums.view(np.float64)[-MOST_MEASURES:][term.first_measure : term.end_measure]
+    call_at(term.address, (spots, rows, numbers, totals, measures))

@@ -7,9 +7,10 @@ from cadsat.search.kernel.compiler import by_reference
 from cadsat.search.kernel.jit import Record, Table, exponential, inline, kernel
 from cadsat.search.kernel.measures import (
     add_moments,
+    add_terms_mass,
     mass_difference_kg,
     measure_inertia,
-    measure_terms,
+    measure_term,
 )
 from cadsat.search.kernel.moves import propose
 from cadsat.search.kernel.problem import (
@@ -106,10 +107,16 @@ def _accepts(problem: Problem, now: State, trial: Trial, energy: Record, ceiling
             overlap, links = breaches_mm(problem, state, trial.moved[index], trial.rank)
             after.measures[OVERLAP] += sign * overlap
             after.measures[LINKS] += sign * links
-    if len(problem.terms):
-        measure_terms(problem, new.spots, new.sums, new.totals)
+    if add_terms_mass(problem, new.spots, new.sums, new.totals):
         measure_inertia(whole, modules, after, new.totals)
-    return _costs(energy, after, 0, whole.measures) <= ceiling
+    total = _costs(energy, after, 0, CORE_MEASURES)
+    for term in problem.terms:
+        if total > ceiling:
+            return False
+        if not term.adds_mass:
+            measure_term(problem, term, new.spots, new.sums, new.totals)
+        total += _costs(energy, after, term.first_measure, term.end_measure)
+    return total <= ceiling
 
 
 @kernel

@@ -52,7 +52,7 @@ WHOLE = record(
 )  # fmt: skip
 TERM = record(
     address=int, first_byte=int, end_byte=int, first_number=int, end_number=int,
-    first_measure=int, end_measure=int,
+    first_measure=int, end_measure=int, adds_mass=int,
 )  # fmt: skip
 
 
@@ -106,14 +106,14 @@ class Problem(_Tables):
 
     def with_terms(self, compiled: Sequence[CompiledTerm]) -> Problem:
         """The problem with these terms, which it has none of yet."""
-        compiled = sorted(compiled, key=lambda term: not term.adds_mass)
+        compiled = sorted(compiled, key=lambda term: -1 if term.adds_mass else term.work)
         rows, numbers, count, table = b"", self.numbers, CORE_MEASURES, []
         for term in compiled:
             firsts = len(rows), len(numbers), count
             rows, numbers = rows + term.rows.tobytes(), np.append(numbers, term.numbers)
             count += len(term.measures)
             ends = len(rows), len(numbers), count
-            table.append((0, *np.column_stack([firsts, ends]).flat))
+            table.append((0, *np.column_stack([firsts, ends]).flat, term.adds_mass))
         assert count <= MOST_MEASURES
         whole = self.whole.copy()
         whole["measures"] = count

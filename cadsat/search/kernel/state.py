@@ -13,7 +13,7 @@ from cadsat.search.kernel.boards import measure_boards
 from cadsat.search.kernel.compiler import by_reference
 from cadsat.search.kernel.gaps import gap_mm, zone_gap_mm
 from cadsat.search.kernel.jit import Record, Table, inline, kernel
-from cadsat.search.kernel.measures import add_moments, measure_inertia, measure_terms
+from cadsat.search.kernel.measures import add_moments, add_terms_mass, measure_inertia, measure_term
 from cadsat.search.kernel.problem import (
     APART,
     CROWDING,
@@ -224,8 +224,11 @@ def weigh_all(problem: Problem, state: State) -> None:
         sums.moments[k] = problem.whole[0].still[k]
     for spot in state.spots:
         add_moments(sums, problem.options[spot.option], spot, 1.0)
-    measure_terms(problem, state.spots, state.sums, state.totals)
+    add_terms_mass(problem, state.spots, state.sums, state.totals)
     measure_inertia(problem.whole[0], len(problem.modules), sums, state.totals)
+    for term in problem.terms:
+        if not term.adds_mass:
+            measure_term(problem, term, state.spots, state.sums, state.totals)
 
 
 @inline

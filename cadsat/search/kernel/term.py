@@ -58,3 +58,4 @@ class CompiledTerm:
     rows: Table
     numbers: Array = field(default_factory=lambda: np.zeros(0))  # flat
     adds_mass: bool = False
+    work: float = 0.25  # that it adds to a step of the annealer, in steps of a stack

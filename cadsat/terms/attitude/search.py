@@ -63,7 +63,9 @@ def compiled(satellite: Satellite, problem: Problem) -> CompiledTerm | None:
     tables = [changes_of(satellite, state, problem) for state in attitude.holds_in(satellite)]
     rows = np.repeat(row, len(tables))
     rows["at"] = np.cumsum([0, *map(len, tables[:-1])])
-    return CompiledTerm(measure_attitude, tuple(measures), rows, np.concatenate(tables))
+    return CompiledTerm(
+        measure_attitude, tuple(measures), rows, np.concatenate(tables), work=len(tables)
+    )
 
 
 def _doubts(satellite: Satellite) -> tuple[float, float]:

@@ -68,7 +68,14 @@ def compiled(satellite: Satellite, problem: Problem) -> CompiledTerm:
     measures = [Measure("cable_length_mm", length_mm * (float(rows["weight"].mean()) or 1))]
     measures += [Measure(None, length_mm)] * bool(np.isfinite(rows["max_mm"]).any())
     adds_mass = bool(rows["kg_per_mm"].any())
-    return CompiledTerm(measure_cables, tuple(measures), rows, np.array(numbers), adds_mass)
+    return CompiledTerm(
+        measure_cables,
+        tuple(measures),
+        rows,
+        np.array(numbers),
+        adds_mass,
+        work=0.25 + len(rows) / 20,
+    )
 
 
 @inline

@@ -56,7 +56,7 @@ def compiled(satellite: Satellite, problem: Problem) -> CompiledTerm:
     scratch = np.zeros(2 * response.TIMES + len(parts) ** 2)
     tables = np.array([counts], COUNTS), parts, seats, conductors, scratch
     rows = np.concatenate([table.view(np.uint8) for table in tables])
-    return CompiledTerm(measure_temperatures, tuple(measures), rows, numbers)
+    return CompiledTerm(measure_temperatures, tuple(measures), rows, numbers, work=3.0)
 
 
 class _Seating:

@@ -48,7 +48,7 @@ def compiled(satellite: Satellite, problem: Problem) -> CompiledTerm:
     share = min(1.0, 3 * problem.scale.length_mm / distance_mm)
     strongest_nt = 2 * NT_MM3 * max(each.dipole_a_m2 for each in components) / distance_mm**3
     measures = Measure("magnetic_field_nt", share * strongest_nt or 1.0), Measure(None, share)
-    return CompiledTerm(measure_fields, measures, np.array(rows, PAIR), shapes.ravel())
+    return CompiledTerm(measure_fields, measures, np.array(rows, PAIR), shapes.ravel(), work=1.5)
 
 
 @kernel
