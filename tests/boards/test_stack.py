@@ -10,6 +10,7 @@ from cadsat import InputError, verify
 from cadsat.model.layout import Layout, Placement
 from cadsat.model.mass import MassProperties
 from cadsat.mounts import hardware_of
+from cadsat.mounts.boards.causes import causes
 from cadsat.mounts.boards.seats import forbidden, seats, standing, why_not
 from tests.boards.shapes import (
     ON_SQUARE,
@@ -264,3 +265,19 @@ def test_a_board_without_a_seat_has_a_cause(tmp_path, rest, cause):
     asked = (satellite, satellite.modules[0], satellite.components[0])
     assert not list(seats(*asked))
     assert cause in why_not(*asked)
+
+
+@pytest.mark.parametrize(
+    ("keys", "length_mm", "cause"),
+    [
+        ("", 22, None),
+        ("", 21, "at least 22 mm"),
+        ("spacers_mm = [5, 15]", 25, "at least 25.6 mm"),
+        ("spacers_mm = [5]", 100, "spacers of at most 5 mm"),
+        ("slots_mm = [0]", 100, "1 slot for 2 boards"),
+    ],
+)
+def test_a_stack_without_a_layout_has_a_cause(tmp_path, keys, length_mm, cause):
+    satellite = project(tmp_path, SIZED, ON_SQUARE + keys, length_mm)
+    found = [*causes(satellite, satellite.modules[0])]
+    assert [cause in line for line in found] == [True] * bool(cause)

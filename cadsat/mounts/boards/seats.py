@@ -5,13 +5,15 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import lru_cache
 from itertools import product
 
 import numpy as np
 
 from cadsat.figures import listed, trimmed
 from cadsat.model.hardware import Hardware
-from cadsat.model.parts import Component, Module
+from cadsat.model.parts import Component, Fixed, Module
+from cadsat.model.rules import KeepOut
 from cadsat.model.satellite import Satellite
 from cadsat.model.space import (
     AXES,
@@ -33,7 +35,7 @@ from cadsat.mounts.boards.stack import (
     cut_to_length,
     needs_slot,
 )
-from cadsat.mounts.outside.seats import past_outside_parts
+from cadsat.mounts.outside.places import past_outside_parts
 from cadsat.mounts.seat import FIT_MM, Seat, half_size_mm, pin_of, seats_in_cavity
 
 
@@ -67,12 +69,19 @@ def forbidden(
         return []
     mine, theirs = taken_by(satellite, module, *one), taken_by(satellite, module, *other)
     slotted = all(needs_slot(module, component) for component, _ in (one, other))
+    along, clearance_mm = axis_index(module.axis), satellite.rules.clearance_mm
+    return [*_too_near(mine, theirs, along, clearance_mm, slotted)]
 
+
+@lru_cache(maxsize=65536)
+def _too_near(
+    mine: Taken, theirs: Taken, along: int, clearance_mm: float, slotted: bool
+) -> list[Interval]:
     def spans(firsts: Iterable[Shape], seconds: Iterable[Shape], gap_mm: float) -> list[Interval]:
-        along, pairs = axis_index(module.axis), product(firsts, seconds)
+        pairs = product(firsts, seconds)
         return [span for pair in pairs for span in clashes(*pair, along, gap_mm, lenient=slotted)]
 
-    solid = joined(spans(mine.solids, theirs.solids, satellite.rules.clearance_mm))
+    solid = joined(spans(mine.solids, theirs.solids, clearance_mm))
     if solid and not slotted:
         solid = [(solid[0][0], solid[-1][1])]
     kept_free = spans(mine.solids, theirs.keep_outs, 0) + spans(mine.keep_outs, theirs.solids, 0)
@@ -199,10 +208,16 @@ def _stretches(satellite: Satellite, module: Module, pose: Seat, taken: Taken) -
 
 def _blockers(
     satellite: Satellite, along: int, taken: Taken, *, lenient: bool
-) -> Iterator[tuple[str, list[Interval]]]:
+) -> list[tuple[str, list[Interval]]]:
     """Fixed items and keep-outs, with the heights of the centre that each rules out."""
-    for item in standing_fixed(satellite):
-        for shape in (*taken.solids, *taken.keep_outs):
-            yield item.name, clashes(fixed_shape(item), shape, along, lenient=lenient)
-    for zone, shape in product(satellite.keep_outs, taken.solids):
-        yield zone.name, clashes(box_shape(zone.box), shape, along, lenient=lenient)
+    items = (*standing_fixed(satellite), *satellite.keep_outs)
+    return [(item.name, _blocked_by(item, along, taken, lenient)) for item in items]
+
+
+@lru_cache(maxsize=65536)
+def _blocked_by(item: Fixed | KeepOut, along: int, taken: Taken, lenient: bool) -> list[Interval]:
+    if isinstance(item, Fixed):
+        obstacle, shapes = fixed_shape(item), (*taken.solids, *taken.keep_outs)
+    else:
+        obstacle, shapes = box_shape(item.box), taken.solids
+    return [span for shape in shapes for span in clashes(obstacle, shape, along, lenient=lenient)]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 
 import numpy as np
@@ -33,7 +33,7 @@ from cadsat.mounts.boards.stack import (
 from cadsat.mounts.seat import Seat, half_size_mm
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Taken:
     """What a component takes in one pose, with its centre at zero along the axis."""
 
@@ -42,9 +42,25 @@ class Taken:
     keep_outs: tuple[Shape, ...]
 
 
-@lru_cache(maxsize=4096)
+@dataclass(frozen=True)
+class _Posed:
+    module: Module
+    component: Component
+    center_mm: Vec3
+    rotation_deg: Vec3
+    satellite: Satellite = field(compare=False)  # slow to hash, and no shape depends on it
+
+
 def taken_by(satellite: Satellite, module: Module, component: Component, pose: Seat) -> Taken:
-    center_mm, turn_deg = at_height(pose.low_mm, axis_index(module.axis), 0), pose.rotation_deg
+    """The same object for the same pose."""
+    center_mm = at_height(pose.low_mm, axis_index(module.axis), 0)
+    return _taken(_Posed(module, component, center_mm, pose.rotation_deg, satellite))
+
+
+@lru_cache(maxsize=4096)
+def _taken(posed: _Posed) -> Taken:
+    satellite, module, component = posed.satellite, posed.module, posed.component
+    center_mm, turn_deg = posed.center_mm, posed.rotation_deg
     level = level_of(
         satellite, module, component, Placement(component.name, module.name, center_mm, turn_deg)
     )

@@ -1,0 +1,90 @@
+"""Why a stack may have no layout, for a search that has found none.
+
+These are no proofs: the search keeps further from a clash than the verifier, and has no waivers.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from cadsat.figures import counted, trimmed
+from cadsat.model.parts import Component, Module
+from cadsat.model.satellite import Satellite
+from cadsat.model.space import axis_index
+from cadsat.model.tolerances import LENGTH_MM
+from cadsat.mounts.boards.seats import forbidden, seats
+from cadsat.mounts.boards.stack import TYPED_MM, needs_slot
+from cadsat.mounts.seat import Seat, half_size_mm
+
+Posed = tuple[Component, Seat]
+
+_NEVER_MM = 1e9
+
+
+def causes(satellite: Satellite, module: Module) -> Iterator[str]:
+    """From the components that can go nowhere else."""
+    poses = {
+        each: [
+            *{seat.rotation_deg: (each, seat) for seat in seats(satellite, module, each)}.values()
+        ]
+        for each in satellite.components
+    }
+    welcome = [each for each in poses if poses[each]]
+    bound = [
+        each for each in welcome if len(satellite.modules) == 1 or each.modules == (module.name,)
+    ]
+    plugged = sum(needs_slot(module, each) for each in bound)
+    if plugged > (slots := len(set(module.slots_mm))):
+        yield f"{module.name} has {counted(slots, 'slot')} for {plugged} boards."
+    if len(bound) < 2:
+        return
+
+    # Each component is followed by one other or by the ends, which count as one more.
+    along, any_spacer = axis_index(module.axis), len(welcome) > len(bound)
+    steps_mm = np.full((len(bound) + 1,) * 2, _NEVER_MM)
+    for (i, lower), (j, upper) in itertools.permutations(enumerate(bound), 2):
+        pairs = itertools.product(poses[lower], poses[upper])
+        steps_mm[i, j] = min(_pitch_mm(satellite, module, *pair, any_spacer) for pair in pairs)
+    steps_mm[-1, :-1] = steps_mm[:-1, -1] = [
+        min(half_size_mm(each.size_mm, seat.rotation_deg)[along] for _, seat in poses[each])
+        for each in bound
+    ]
+    least_mm = steps_mm[linear_sum_assignment(steps_mm)].sum()
+    room_mm = module.cavity.size_mm[along] * satellite.rules.max_occupancy
+    if least_mm >= _NEVER_MM:
+        yield (
+            f"In {module.name}, no order keeps the boards apart with spacers of at most "
+            f"{trimmed(max(module.spacers_mm))} mm. Add a longer one to spacers_mm."
+        )
+    elif least_mm > room_mm + LENGTH_MM:
+        yield (
+            f"Closed up, what must go in {module.name} takes at least {trimmed(least_mm, 1)} mm, "
+            f"and there is room for {trimmed(room_mm, 1)} mm. In a longer bay, "
+            "--minimize stack-length finds how much it needs."
+        )
+
+
+def _pitch_mm(
+    satellite: Satellite, module: Module, lower: Posed, upper: Posed, any_spacer: bool
+) -> float:
+    """The least distance between the centres of neighbours."""
+    (_, under), (_, over) = lower, upper
+    assert under.faces_mm and over.faces_mm
+    touching_mm = clear_mm = under.faces_mm[1] - over.faces_mm[0]
+    for low_mm, high_mm in forbidden(satellite, module, lower, upper):
+        clear_mm = high_mm if low_mm < clear_mm < high_mm else clear_mm
+    gap_mm = clear_mm - touching_mm - TYPED_MM
+    if any_spacer or under.any_spacer or over.any_spacer:
+        return clear_mm
+    if module.spacers_mm:
+        return touching_mm + min(
+            (mm for mm in module.spacers_mm if mm >= gap_mm), default=_NEVER_MM * 2
+        )
+    if step_mm := module.spacer_step_mm:
+        return touching_mm + step_mm * max(1, math.ceil(gap_mm / step_mm))
+    return clear_mm
