@@ -15,6 +15,7 @@ import numpy as np
 from cadsat.model.layout import Layout
 from cadsat.model.satellite import Satellite
 from cadsat.mounts import hardware_of
+from cadsat.mounts.holders.plates import deck_problems, useful_heights_mm
 from cadsat.search.anneal import parameters
 from cadsat.search.anneal.effort import step_cost
 from cadsat.search.anneal.run import Run, anneal
@@ -34,7 +35,7 @@ TRIAL_WORK = 1 / 100  # of a whole search's, for each set of decks
 def with_decks(satellite: Satellite, decks: Decks) -> Satellite:
     """The satellite in which those decks are fixed."""
     modules = tuple(
-        replace(module, decks_mm=tuple(sorted((*module.decks_mm, *added))), max_decks=0)
+        replace(module, decks_mm=tuple(sorted((*module.decks_mm, *added))))
         for module in satellite.modules
         for added in [[z_mm for name, z_mm in decks if name == module.name]]
     )
@@ -70,8 +71,6 @@ def best_decks(
 
 
 def _with_one_more(satellite: Satellite, decks: Decks) -> Iterator[Decks]:
-    from cadsat.mounts.holders.keys import deck_problems
-    from cadsat.mounts.holders.plates import useful_heights_mm
 
     for module in satellite.modules:
         chosen = [z_mm for name, z_mm in decks if name == module.name]

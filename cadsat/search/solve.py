@@ -18,6 +18,7 @@ from cadsat.search.anneal.workers import Workers
 from cadsat.search.clock import Clock
 from cadsat.search.compile.build import build_problem
 from cadsat.search.compile.convert import from_layout, to_layout
+from cadsat.search.compile.nesting import MountAnswers
 from cadsat.search.decks import Decks, best_decks, decks_in_use, has_free_decks, with_decks
 from cadsat.search.kernel.problem import Problem
 from cadsat.search.kernel.state import Solution
@@ -36,10 +37,11 @@ class Layouts(NamedTuple):
 
 def solve(satellite: Satellite, request: Request) -> Layouts:
     """Valid by the search's own arithmetic; the caller verifies."""
+    answers = MountAnswers()
 
     @cache
     def build(decks: Decks) -> Problem:
-        return build_problem(with_decks(satellite, decks), request.start_findings)
+        return build_problem(with_decks(satellite, decks), request.start_findings, answers)
 
     counts_moves = objectives()["moves"].is_asked_by(satellite.goal)
     decks: Decks = satellite.start.decks if satellite.start and counts_moves else ()

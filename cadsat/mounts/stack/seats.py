@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from cadsat.model.parts import Component, Module
 from cadsat.model.satellite import Satellite
 from cadsat.model.space import FACES, axis_index
-from cadsat.mounts.holders.seats import STACK_HOLDS_NOTHING, keeping_out
+from cadsat.mounts.holders.causes import STACK_HOLDS_NOTHING
+from cadsat.mounts.holders.seats import keeping_out
 from cadsat.mounts.seat import Seat, own_z_directions, pin_of, rotations, seats_in_cavity
 
 

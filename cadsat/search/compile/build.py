@@ -13,12 +13,13 @@ import numpy as np
 from cadsat.model.bus import spread_mass
 from cadsat.model.hardware import Hardware
 from cadsat.model.satellite import Satellite
-from cadsat.model.space import Array, Vec3, axis_index
+from cadsat.model.space import Vec3, axis_index
 from cadsat.model.tolerances import MASS_KG, ROUNDING_MM
 from cadsat.model.verification import Finding
 from cadsat.mounts import hook, mounts
-from cadsat.mounts.fit import Seats, mounts_seats
+from cadsat.mounts.fit import Seats
 from cadsat.search.compile import grid
+from cadsat.search.compile.nesting import MountAnswers, nesting
 from cadsat.search.compile.options import (
     Option,
     home_options,
@@ -55,19 +56,24 @@ class _Entry(NamedTuple):
     home: bool = False
 
 
-def build_problem(satellite: Satellite, start_findings: Iterable[Finding] = ()) -> Problem:
+def build_problem(
+    satellite: Satellite,
+    start_findings: Iterable[Finding] = (),
+    answers: MountAnswers | None = None,
+) -> Problem:
     """The pins must have passed the verifier among themselves: the search takes them on trust."""
     satellite = with_boards_moved(satellite)
+    answers = answers or MountAnswers()
     hardware = [
         piece
         for module in satellite.modules
         if (standing := hook(module.mount, "seats", "standing"))
         for piece in standing(satellite, module)
     ]
-    entries = [*_entries(satellite, mounts_seats, Obstacles(satellite, hardware), trusting=True)]
+    entries = [*_entries(satellite, answers.seats, Obstacles(satellite, hardware), trusting=True)]
     if satellite.start and objectives()["moves"].is_asked_by(satellite.goal):
         entries += _homes(satellite, start_findings)
-    problem = _problem(satellite, entries, hardware)
+    problem = _problem(satellite, entries, hardware, answers)
     if not problem.possible.any(axis=1).all():
         return problem
     asked = {None, *(key for key, each in objectives().items() if each.is_asked_by(satellite.goal))}
@@ -85,7 +91,7 @@ def build_relaxation(satellite: Satellite, seats: Seats) -> Problem:
     """For proofs: no hardware, no terms, and only the obstacles that are certain."""
     satellite = with_boards_moved(satellite)
     entries = _entries(satellite, seats, Obstacles(satellite, certain=True), trusting=False)
-    return _problem(satellite, [*entries], [])
+    return _problem(satellite, [*entries], [], MountAnswers())
 
 
 def with_boards_moved(satellite: Satellite) -> Satellite:
@@ -125,7 +131,9 @@ def _homes(satellite: Satellite, findings: Iterable[Finding]) -> Iterator[_Entry
             yield _Entry(index, home, [], vouched=pins_hold and name not in blamed, home=True)
 
 
-def _problem(satellite: Satellite, entries: list[_Entry], hardware: list[Hardware]) -> Problem:
+def _problem(
+    satellite: Satellite, entries: list[_Entry], hardware: list[Hardware], answers: MountAnswers
+) -> Problem:
     entries = sorted(entries, key=lambda entry: (entry.component, entry.option.module))
     origin, count = satellite.center_of_mass_target_mm, len(satellite.modules)
     holders = tuple(dict.fromkeys(["", *(entry.option.seat.holder for entry in entries)]))
@@ -135,7 +143,9 @@ def _problem(satellite: Satellite, entries: list[_Entry], hardware: list[Hardwar
     first_option = np.searchsorted(keys, wanted).astype(np.int64)
     parts, links = _parts(satellite, entries)
     modules, near = _modules(satellite, origin)
-    first_interval, numbers = _nesting(satellite, entries, options, modules)
+    first_interval, numbers = nesting(
+        satellite, [entry[:2] for entry in entries], options, modules, answers
+    )
     whole = _whole(satellite, hardware, origin)
     no_terms = np.zeros(0, TERM), np.zeros(0, np.uint8)
     tables = options, first_option, zones, parts, links, modules, near, whole
@@ -210,43 +220,6 @@ def _modules(satellite: Satellite, origin: Vec3) -> tuple[Table, Indices]:
     near = [np.flatnonzero(row).tolist() for row in is_near]
     table["first_near"], table["end_near"] = np.transpose(_spans(near))
     return table, np.array([*itertools.chain(*near)], np.int64)
-
-
-def _nesting(
-    satellite: Satellite, entries: list[_Entry], options: Table, modules: Table
-) -> tuple[Indices, Array]:
-    """Fill in the options' profiles and the modules' spacers, and list the forbidden intervals.
-
-    A profile is a component in one pose, at whatever height.
-    """
-    numbers, firsts = list[float](), list[int]()
-    for index, (row, module) in enumerate(zip(modules, satellite.modules, strict=True)):
-        profiles: dict[object, _Entry] = {}
-        for number in np.flatnonzero(options["module"] == index) if row["on_rods"] else ():
-            seat, axis = entries[number].option.seat, row["axis"]
-            across = tuple(np.delete(seat.low_mm, axis).round(6))
-            key = entries[number].component, seat.rotation_deg, seat.room, seat.faces_mm, across
-            profiles.setdefault(key, entries[number])
-            options["profile"][number] = [*profiles].index(key)
-        row["spacer_step_mm"], row["first_spacer"] = module.spacer_step_mm or 0, len(numbers)
-        numbers += module.spacers_mm
-        row["end_spacer"], row["first_pair"], row["profiles"] = (
-            len(numbers),
-            len(firsts),
-            len(profiles),
-        )
-        for one, other in itertools.product(profiles.values(), repeat=2):
-            firsts.append(len(numbers))
-            if one.component != other.component and one.option.seat.faces_mm:
-                pair = (
-                    (satellite.components[each.component], each.option.seat)
-                    for each in (one, other)
-                )
-                shift_mm = other.option.room[0][row["axis"]] - one.option.room[0][row["axis"]]
-                intervals = hook(module.mount, "seats", "forbidden")(satellite, module, *pair)
-                numbers += (end + shift_mm for interval in intervals for end in interval)
-        firsts.append(len(numbers))
-    return np.array(firsts, np.int64), np.array(numbers, float)
 
 
 def _whole(satellite: Satellite, hardware: list[Hardware], origin: Vec3) -> Table:

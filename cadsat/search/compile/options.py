@@ -114,6 +114,3 @@ def home_options(satellite: Satellite) -> list[Option | None]:
         options[0] if options and component.name in known else None
         for component, options in zip(satellite.components, at_home, strict=True)
     ]
-
-
-from cadsat.mounts.fit import check_fits as check_fits  # noqa: E402
