@@ -73,7 +73,8 @@ def init_from_table(
     }
     settings = {key: value for key, value in settings.items() if value != []}
     placed_otherwise = [item for chosen in roles.values() for item in chosen]
-    sizeless = [
+    too_large = [item for item in roles["spread"] if item.sized and not is_shapeless(item.name)]
+    sizeless = too_large + [
         i
         for i in items
         if i.role != "component" and i not in placed_otherwise and not i.name.startswith("Row ")
@@ -155,9 +156,11 @@ def _listed(items: Sequence[Item]) -> str:
 def _taken(table: Table, heads: Sequence[str]) -> Iterator[str]:
     sheet = f", sheet {toml(table.sheet)}" if table.sheet else ""
     yield f"{table.path.name}{sheet}: {table.rows} rows, {table.mass_kg:.6g} kg."
-    read = [f"{toml(header)} as {how}" for header, how in table.columns if how != "not read"]
-    yield f"Columns: {'; '.join(read)}."
-    yield from (f"{total[0].upper()}{total[1:]}." for total in table.totals[-1:])
+    yield from (
+        f"Column {toml(header)}: {how}." for header, how in table.columns if how != "not read"
+    )
+    agreeing = [total for total in table.totals if total.endswith("agree")]
+    yield from (f"{total[0].upper()}{total[1:]}." for total in (agreeing or table.totals)[-1:])
     if heads:
         yield f"Rows that hold others, with each mass counted once: {', '.join(heads)}."
     labels = {"frame": "The frame", "skin": "Outside", "spread": "Spread over the bays"}

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import click
 
 from cadsat.cli.common import json_option, print_json, print_table, project_argument, warn
+from cadsat.model.errors import InputError
 
 if TYPE_CHECKING:
     from cadsat.files.table.reader import Table
@@ -34,9 +35,22 @@ def command(project: Path, as_json: bool) -> None:
     if not as_json:  # before the last check, since it shows why a component does not fit
         _print_reading(table)
         _print_satellite(satellite)
-    check_fits(satellite)
+    try:
+        check_fits(satellite)
+    except InputError as error:
+        raise InputError(f"{error}{_if_outside(str(error), table)}") from None
     if as_json:
         print_json(_document(satellite, table))
+
+
+def _if_outside(misfits: str, table: Table) -> str:
+    from cadsat.files.table.options import add
+
+    rows = [i for i in table.items if any(f'"{piece.name}" fits' in misfits for piece in i.pieces)]
+    if not rows:
+        return ""
+    names = [*rows[0].masses.reading.options.skin, *dict.fromkeys(item.name for item in rows)]
+    return f"\nIf such rows are panels, covers or antennas on the outside, {add('skin', names)}"
 
 
 def _document(satellite: Satellite, table: Table) -> dict[str, object]:
@@ -62,6 +76,9 @@ def _document(satellite: Satellite, table: Table) -> dict[str, object]:
             "skipped": [{"row": n, "reason": why, "text": text} for n, why, text in table.skipped],
             "without_size": [{"row": n, "name": name} for n, name in table.without_size],
             "totals": table.totals,
+            "frame_kg": table.frame_kg,
+            "subsystems_kg": table.subsystems_kg,
+            "doubts": table.doubts,
         },
         "warnings": satellite.warnings,
     }
@@ -75,8 +92,14 @@ def _print_reading(table: Table) -> None:
     _section(("Column", "Read as"), table.columns, "<<")
     skipped = [(str(number), why, text[:70]) for number, why, text in table.skipped]
     _section(("Row", "Skipped as", "Text"), skipped, "><<")
-    sizeless = [(str(number), name) for number, name in table.without_size]
-    _section(("Row", "Without a size"), sizeless, "><")
+    sizeless = [
+        (str(max(item.line.row.number, 0) or ""), item.name, item.role)
+        for item in table.items
+        if not item.sized
+    ]
+    _section(("Row", "Without a size", ""), sizeless, "><<")
+    subtotals = [(name, f"{mass_kg:.6g}") for name, mass_kg in table.subsystems_kg.items()]
+    _section(("Subsystem", "Mass (kg)"), subtotals, "<>")
 
 
 def _print_satellite(satellite: Satellite) -> None:
@@ -87,12 +110,12 @@ def _print_satellite(satellite: Satellite) -> None:
         for c in satellite.components
     ]
     _section(("Component", "Shape", "Size (mm)", "Mass (kg)", ""), components, "<<<><")
-    spread = [(item.name, f"{item.mass_kg:.6g}") for item in satellite.spread]
-    _section(("Spread mass", "Mass (kg)"), spread, "<>")
+    spread = [(item.name, f"{item.mass_kg:.6g}", "skin" * item.skin) for item in satellite.spread]
+    _section(("Spread mass", "Mass (kg)", ""), spread, "<><")
     modules = [
         (
             module.name,
-            " ".join((module.mount, *(module.axis if module.mount == "stack" else module.faces))),
+            " ".join((module.mount, *(module.faces or module.axis * (module.mount != "free")))),
             _point(module.center_mm),
             size_text(module.cavity.size_mm),
             f"{module.mass_kg:.6g}",
@@ -113,6 +136,8 @@ def _print_satellite(satellite: Satellite) -> None:
 def _details(component: Component) -> Iterator[str]:
     if component.model:
         yield component.model.path.name
+    if component.mount:
+        yield component.mount
     for key in ("face", "axis", "fov_deg"):
         if value := getattr(component, key):
             yield f"{key} {value}"

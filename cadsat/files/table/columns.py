@@ -153,6 +153,8 @@ class Columns:
         names = self.of("name") or self.of("modules")
         if not names:
             wordy = [c for c in self.all if not c.field and not unlikeliness(c)[0]]
+            if not self._options.number_repeats:  # a column of makers or groups repeats itself
+                wordy.sort(key=lambda c: len(set(cells := self._cells[c.index])) < len(cells))
             if wordy and wordy[0].index <= 1 and not self._mistaken_for(wordy[0]):
                 self._assume(wordy[0].holding("name"))
             else:

@@ -6,7 +6,6 @@ import math
 import re
 from collections.abc import Collection, Iterable, Sequence
 from copy import copy
-from dataclasses import replace
 from typing import TypeVar, get_args
 
 import numpy as np
@@ -64,7 +63,7 @@ def read_component(
 def size_problem(entry: Entry) -> str:
     """Why the size in a row's cells is of no use, without noting that as a problem."""
     trial = copy(entry)
-    trial.reading = replace(entry.reading, problems=[], _asked=set())
+    trial.reading = entry.reading.anew()
     _stated_envelope(trial)
     return next((message for _, message in trial.reading.problems), "")
 
@@ -187,6 +186,10 @@ def _envelope(shape: Shape | None, sides: dict[str, float]) -> tuple[Shape, Vec3
             raise CellError("a cylinder needs one diameter and a height, each above 0")
         [diameter_mm] = across
         return "cylinder", (diameter_mm, diameter_mm, sides["height"])
+    if sides.keys() == {"height"}:
+        raise CellError(
+            f"a box needs three sides. If it is a PC/104 board, {add('pc104_boards', True)[:-1]}"
+        )
     if sides.keys() != {"length", "width", "height"}:
         raise CellError("a box needs a length, a width and a height, each above 0, and no diameter")
     return "box", (sides["length"], sides["width"], sides["height"])

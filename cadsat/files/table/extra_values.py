@@ -112,6 +112,7 @@ def as_board(entry: Entry, component: Component, bays: int) -> Component:
     short_mm, long_mm = sorted((x_mm, y_mm))
     is_board = (
         entry.reading.options.pc104_boards
+        and entry.reading.has_rods
         and (component.mount == "board" or plain(entry.text("mount")) not in _MOUNTS)
         and component.shape == "box"
         and not (component.model or component.modules)

@@ -111,11 +111,10 @@ def header_of(rows: Sequence[Row], options: TableOptions) -> Header:
 def _find_headers(rows: Sequence[Row], options: TableOptions) -> Iterator[Header]:
     """Each header near the top, in order. If none is complete, whatever comes nearest."""
     rows = rows[:_SEARCHED_ROWS]
-    wordy = [_is_wordy(row) for row in rows]
 
     def starting_at(start: int) -> list[Header]:
         spans = [rows[start : start + count] for count in (1, 2) if start + count <= len(rows)]
-        return [header_of(span, options) for span in spans if len(span) == 1 or wordy[start + 1]]
+        return [header_of(span, options) for span in spans if len(span) == 1 or _is_wordy(span[1])]
 
     nearest, found, start = None, False, 0
     while start < len(rows):

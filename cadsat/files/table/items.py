@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import difflib
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
@@ -33,6 +34,7 @@ class Item:
     line: Line
     quantity: int = 1
     role: Role = "component"
+    subsystem: str = ""
     sized: bool = False
     remark: str = ""  # why its size is of no use
     mass_kg: float = 0.0  # of all its pieces
@@ -99,9 +101,15 @@ class Items:
     def _add_new(self, masses: Masses) -> None:
         """A name that no row has is a new component, if it comes with a mass."""
         before_name = (Cell(),) * masses.reading.columns.of("name")[0].index
+        written = [item.name for item in self.all]
         names = self._names() if self._overrides else set()
         for override in (override for override in self._overrides if "mass" in override.values):
-            if not ({"*", "?"} & set(override.name) or override.name in names):
+            known = (*names, *self._options.known_rows)
+            if not ({"*", "?"} & set(override.name) or override.name in known):
+                if alike := difflib.get_close_matches(override.name, written, 1, cutoff=0.85):
+                    masses.reading.warnings.append(
+                        f'{override.place} adds a component, beside the row "{alike[0]}".'
+                    )
                 row = Row(-1 - len(self.all), (*before_name, Cell(override.name)))
                 self.all.append(self._item(masses, Line(row, "component", {})))
                 names = self._names()
@@ -164,6 +172,7 @@ class Items:
 
     def _take(self, item: Item) -> None:
         item.role, entry = self._role(item), self._entry(item)
+        item.subsystem = self._subsystem(item, entry)
         if item.role == "component":
             if len(self.components) + item.quantity > MAX_COMPONENTS:
                 entry.problem(f"it brings the components past the limit of {MAX_COMPONENTS}.")
@@ -181,7 +190,7 @@ class Items:
                     self._label(item.name, self._rows_named),
                     item.mass_kg,
                     mass_sigma_kg=item.quantity * self._sigma_kg(item, entry, piece_kg),
-                    subsystem=self._subsystem(item, entry),
+                    subsystem=item.subsystem,
                     skin=item.role == "skin",
                 )
             )
@@ -217,6 +226,14 @@ class Items:
         component = replace(component, name=label, mass_sigma_kg=sigma_kg, subsystem=subsystem)
         if piece_kg is None:  # nothing to judge the inertia by
             component = replace(component, inertia_tensor_kg_m2=None)
+        if (
+            component.fov_deg
+            and (column := entry.column("fov"))
+            and not (entry.column("face") or entry.overrides("fov"))
+        ):
+            fix = entry.reading.add_to("ignore_columns", column.header)
+            entry.problem(f"fov_deg needs a face to look out of. If it is from a datasheet, {fix}")
+            return False
         for message in component_problems(component):
             entry.problem(message)
         item.pieces += (component,)

@@ -213,13 +213,15 @@ class Masses:
 
     def _report_misfit(self, per: str) -> None:
         for column in self._comparable():
-            for line in min(
-                (self._misfits(per, column, way) for way in self._ways(column)), key=len
-            ):
+            misfits = min((self._misfits(per, column, way) for way in self._ways(column)), key=len)
+            for line in misfits[:1]:
                 main, other = (line.row[c.index].text for c in (self.main, column))
+                rows = ", ".join(str(each.row.number) for each in misfits[1:20])
+                more = f", nor in rows {rows}" if rows else ""
                 self.reading.problem(
                     line.row,
                     f'{other} in "{column.header}" does not follow from {main} in '
-                    f'"{self.main.header}". Correct it, or to read one column alone '
-                    + add("columns.mass", self.main.header, column.header),
+                    f'"{self.main.header}"{more}. Correct it, or to read one '
+                    f"column alone set {setting('columns.mass', self.main.header, column.header)} "
+                    "under [table].",
                 )

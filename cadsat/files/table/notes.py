@@ -150,7 +150,7 @@ def _about_margins(reading: Reading, masses: Masses) -> Iterator[str]:
         unit = masses.figures.likely_margin_unit
         options = replace(options, add_margin=True, margin_unit=unit, check_total=False)
         margined = Masses(
-            Reading(reading.columns, options, reading.numbers, weighed=reading.weighed),
+            reading.anew(options=options),
             masses.classified,
         )
         amount = f"{margined.total_kg:.6g} kg" if not margined.reading.problems else "more"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -61,6 +62,15 @@ class Table:
         return math.fsum(masses_kg) if masses_kg else None
 
     @property
+    def subsystems_kg(self) -> dict[str, float]:
+        """Empty if no row has a subsystem."""
+        masses_kg: dict[str, float] = {}
+        for item in (item for item in self.items if item.mass_kg):
+            name = item.subsystem or "Other"
+            masses_kg[name] = round(masses_kg.get(name, 0.0) + item.mass_kg, 12)
+        return masses_kg if any(item.subsystem for item in self.items) else {}
+
+    @property
     def mass_kg(self) -> float:
         masses_kg = [item.mass_kg for group in (self.components, self.spread) for item in group]
         return math.fsum([*masses_kg, self.frame_kg or 0.0])
@@ -88,8 +98,6 @@ def read_table(
 
     `sheets` are the file's, if it has been opened already.
     """
-    if BOARDS not in sections:
-        options = replace(options, pc104_boards=False)
     general: list[str] = []
     found = find_tables(path, sheets or read_sheets(path, options.encoding), options, general)
     weighed = [override.name for override in overrides if "mass" in override.values]
@@ -152,7 +160,7 @@ def _read_part(
     numeric = [column.index for column in columns.all if column.field in _NUMERIC]
     marks = frozenset(decimal_marks(row[index] for row in body for index in numeric))
     numbers = Numbers(options.decimal, marks, sheet.separator)
-    reading = Reading(columns, options, numbers, weighed=weighed)
+    reading = Reading(columns, options, numbers, weighed=weighed, has_rods=BOARDS in sections)
     rows = classify(body, header, reading)
     _check_counts(where, rows)
     masses = _read_masses(reading, rows)
@@ -188,7 +196,16 @@ def _problems(part: Part) -> list[str]:
     """A guess that may be their cause comes first, once."""
     reading = part.masses.reading
     of_rows = sorted(dict.fromkeys(reading.problems), key=lambda problem: problem[0])
-    messages = [message for _, message in of_rows if message]
+    by_advice: dict[str, list[tuple[int, str]]] = {}  # one setting is quoted once
+    for number, message in (problem for problem in of_rows if problem[1]):
+        advice = re.search(r"`[\w.]+ = .*", message)
+        by_advice.setdefault(advice[0] if advice else message, []).append((number, message))
+    messages = [
+        first[1] + f" Likewise row {', '.join(str(number) for number, _ in more[:20])}."
+        if more
+        else first[1]
+        for first, *more in by_advice.values()
+    ]
     guesses = reading.columns.warnings if messages else []
     return [*guesses, *reading.columns.problems, *_unit_problems(reading), *messages]
 
@@ -208,15 +225,8 @@ def _read_masses(reading: Reading, rows: Sequence[tuple[Row, Kind]]) -> Masses:
     masses, numbers = Masses(reading, rows), reading.numbers
     if not reading.problems or numbers.declared or numbers.seen or numbers.separator == ",":
         return masses
-    readings = (
-        Reading(
-            reading.columns,
-            reading.options,
-            replace(numbers, seen=frozenset(mark), assumed=[]),
-            weighed=reading.weighed,
-        )
-        for mark in ".,"
-    )
+    marked = (replace(numbers, seen=frozenset(mark), assumed=[]) for mark in ".,")
+    readings = (reading.anew(numbers=each) for each in marked)
     tried = [Masses(other, rows) for other in readings]
     sound = [other for other in tried if other.totals and not other.reading.problems]
     return sound[0] if len(sound) == 1 else masses

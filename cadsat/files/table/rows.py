@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import glob
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from typing import Literal, TypeVar
 
@@ -63,8 +64,14 @@ class Reading:
     heads: list[str] = field(default_factory=list)  # the rows found to hold others
     names: dict[int, str] = field(default_factory=dict)  # where they differ from the cell, by row
     weighed: Sequence[str] = ()  # the rows whose mass the project file gives
+    has_rods: bool = False  # whether the project has a stack of boards
     unread: dict[str, list[Row]] = field(default_factory=dict)  # cells passed over, by field
     _asked: set[str] = field(default_factory=set)
+
+    def anew(self, numbers: Numbers | None = None, options: TableOptions | None = None) -> Reading:
+        """One that has noted nothing yet, for trying something out."""
+        fresh = Reading(self.columns, options or self.options, numbers or self.numbers)
+        return replace(fresh, weighed=self.weighed, has_rods=self.has_rods)
 
     def cell(self, row: Row, field: str) -> Cell:
         column = self.columns[field]
@@ -128,7 +135,7 @@ class Reading:
 
 def literal(name: str) -> str:
     """The pattern that matches this name alone."""
-    return re.sub(r"[*?]", r"[\g<0>]", name)
+    return glob.escape(name) if {"*", "?"} & set(name) else name
 
 
 def matches(name: str, patterns: Sequence[str]) -> bool:

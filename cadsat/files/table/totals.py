@@ -104,7 +104,11 @@ def check_totals(reading: Reading, lines: Sequence[Line], ways: Ways) -> list[Co
         if found.exact:
             continue
         holds_more = row_words(row) & {*MARGIN, "mev", "wet"}
-        if (
+        if holds_more and whole_agrees and reading.options.add_margin is False:
+            continue
+        if holds_more and not (found.close or whole_agrees) and found.summed > found.stated:
+            reading.doubts.append(f"{gap}. To go by the rows, {add('check_total', False)}")
+        elif (
             found.close
             or found.total.members
             or holds_more

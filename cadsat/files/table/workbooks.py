@@ -6,6 +6,7 @@ import io
 import re
 import warnings
 import zipfile
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,7 @@ from cadsat.model.errors import InputError
 MAX_UNPACKED_MB = 50  # of a workbook's cells and texts
 
 
+@lru_cache(maxsize=1)  # a project is read straight after it is started from the same file
 def read_workbook(path: Path, data: bytes) -> list[Sheet]:
     try:
         if not data.startswith(b"PK"):

@@ -52,7 +52,7 @@ class Region:
         """The columns of mass of each table that stands side by side, the longest first."""
         blocks: list[list[Column]] = [[]]
         masses, is_apart = self._masses(), False
-        for column in self.header.columns:
+        for column in self.header.columns if masses else ():
             cells = self.cells(column, self.body)
             is_apart |= not (column.header or cells)
             if column in masses:
@@ -87,7 +87,8 @@ class Region:
         def unit(text: str) -> str | None:
             return UNIT_SPELLED.get(plain(text).lstrip("0123456789., "))
 
-        columns = [c for c in self.header.columns if c.header and len(self.header.rows) == 1]
+        near_top = len(self.header.rows) == 1 and self.header.rows[0] in self.sheet.rows[:10]
+        columns = [column for column in self.header.columns if column.header and near_top]
         cells = [self.cells(column, self.body) for column in columns]
         return [
             column
@@ -203,7 +204,10 @@ def regions_of(sheet: Sheet) -> list[Region]:
     regions: list[Region] = []
     for start in range(min(len(sheet.rows), _SEARCHED_ROWS)):
         last = regions[-1] if regions else None
-        if last and last.has_mass(sheet.rows[start]):
+        texts = sheet.rows[start].texts
+        if (last and last.has_mass(sheet.rows[start])) or 2 * sum(map(is_amount, texts)) > len(
+            texts
+        ):
             continue
         for found in _starting_at(sheet, start):
             last = regions[-1] if regions else None

@@ -16,7 +16,7 @@ from cadsat.files.table.guess.trials import Guess, Trials
 from cadsat.files.table.headers import CENTER, MOMENTS, PRODUCTS, SIZES, read_loosely
 from cadsat.files.table.lines import counts_in
 from cadsat.files.table.options import KG_PER
-from cadsat.files.table.rows import literal
+from cadsat.files.table.rows import literal, row_words
 from cadsat.files.table.sheets import Cell
 from cadsat.files.table.words import LIMIT, MARGIN, is_subsystem, words_of
 
@@ -39,8 +39,8 @@ def guess_region(trials: Trials, region: Region, unit: str | None) -> Guess:
         guess = _with_rules(trials, guess, columns)
     if guess.table and (beside := next(_lists_beside(region), None)):
         doubt = (
-            f'{trials.path}: column {beside.index + 1}, "{beside.header}", has the masses of a second '
-            "list, which is not read. If those count, move them under the first."
+            f'{trials.path}: column {beside.index + 1}, "{beside.header}", has the masses of a '
+            "second list, which is not read. If those count, move them under the first."
         )
         return replace(guess, error=doubt)
     return guess
@@ -96,6 +96,9 @@ def _plain_settings(
     ]
     names = [row[region.name.index].text for row in region.weighed]
     span = [region.header.rows[0].number, region.body[-1].number][: 1 + region.ends_early]
+    margined = {read_loosely(header).margined for header in masses}
+    in_rows = any(MARGIN & row_words(row) for row in region.weighed)
+    has_margins = columns["margin"] or len(margined) > 1 or (in_rows and margined == {False})
     settings: dict[str, Any] = {
         "sheet": region.sheet.name or None,
         "rows": span if region.ends_early or region.starts_late else None,
@@ -110,9 +113,7 @@ def _plain_settings(
         "length_unit": "mm"
         if _lacks_unit(region, [c for c in columns.all if c.field in SIZES], each=True)
         else None,
-        "add_margin": False
-        if columns["margin"] or len({read_loosely(h).margined for h in masses}) > 1
-        else None,
+        "add_margin": False if has_margins else None,
         "count_in_name": True if counts_in(names) and not (columns["quantity"] or counts) else None,
         "skip": [literal(name) for name in _ruled_out(region)],
         "allow_gaps": True,
