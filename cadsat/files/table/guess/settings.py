@@ -250,6 +250,7 @@ def _are_derived(region: Region, kept: Sequence[str]) -> bool:
         filled_in = any(
             is_amount(r[column.index].text)
             and not is_amount(r[main.index].text)
+            and region.name
             and r[region.name.index].text
             for r in region.weighed
         )
