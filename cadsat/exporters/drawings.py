@@ -142,7 +142,8 @@ class _Drawing:
         plane = cq.Plane(
             tuple(origin_mm - body.position_mm), tuple(right), tuple(np.cross(right, up))
         )
-        knife = cq.Face.makePlane(*[4 * max(self.slab.size_mm)] * 2, plane.origin, plane.zDir)
+        side_mm = 4 * max(self.slab.size_mm)
+        knife = cq.Face.makePlane(side_mm, side_mm, plane.origin, plane.zDir)
         for face in body.geometry.shape.intersect(knife).Faces():
             yield "OUTLINE", cq.Workplane(plane).add(face.outerWire())
             if apertures := face.innerWires():

@@ -31,7 +31,8 @@ Key = tuple[str, str]  # kind and name
 
 def moves_mm(satellite: Satellite, layout: Layout, hardware: Sequence[Hardware]) -> dict[Key, Vec3]:
     """Of each component and piece of hardware."""
-    lift_mm, moves = LIFT * max(satellite.envelope.size_mm), {}
+    lift_mm = LIFT * max(satellite.envelope.size_mm)
+    moves: dict[Key, Vec3] = {}
     for module in satellite.modules:
         pieces = [piece for piece in hardware if piece.module == module.name]
         placed = [at for at in layout.placements if at.module == module.name]

@@ -23,7 +23,7 @@ from vtkmodules.vtkRenderingCore import (
     vtkRenderWindow,
 )
 
-from cadsat.model.space import ZERO, Array
+from cadsat.model.space import ZERO
 from cadsat.view.camera import Camera
 from cadsat.view.fonts import Fonts
 from cadsat.view.items import Item, Shape, Surface, look
@@ -107,7 +107,7 @@ class Renderer:
         self._view.RemoveAllViewProps()
         self._view.SetBackground(1, 1, 1)
         _, up, toward = camera.axes
-        solids = {}
+        solids: dict[Any, int] = {}
         # Far to near, and what is at fault last, so that no glass dulls it.
         for number, item in sorted(
             enumerate(items, 1), key=lambda each: (each[1].at_fault, toward @ each[1].position_mm)
@@ -118,7 +118,7 @@ class Renderer:
         eye = self._view.GetActiveCamera()
         eye.SetParallelProjection(True)
         eye.SetPosition(camera.focus_mm + toward * camera.reach_mm)
-        eye.SetFocalPoint(camera.focus_mm)
+        eye.SetFocalPoint(*camera.focus_mm)
         eye.SetViewUp(up)
         eye.SetParallelScale(camera.size_px[1] / 2 / camera.px_per_mm)
         self._view.ResetCameraClippingRange()
@@ -153,8 +153,8 @@ class Renderer:
         return actor
 
 
-def rgb(color: str) -> Array:
-    return np.array([*bytes.fromhex(color[1:])]) / 255
+def rgb(color: str) -> list[float]:
+    return [level / 255 for level in bytes.fromhex(color[1:])]
 
 
 def _is_solid(item: Item) -> bool:
@@ -170,11 +170,12 @@ def _mappers(surface: Surface) -> tuple[Any, Any]:
     mesh.SetPoints(points)
     mesh.SetPolys(triangles)
     shading, creases = vtkPolyDataNormals(), vtkFeatureEdges()
+    shading.SetFeatureAngle(CREASE_DEG)
     shading.SetConsistency(False)
+    creases.SetFeatureAngle(CREASE_DEG)
     creases.SetNonManifoldEdges(False)
     mappers = vtkPolyDataMapper(), vtkPolyDataMapper()
     for step, mapper in zip((shading, creases), mappers, strict=True):
-        step.SetFeatureAngle(CREASE_DEG)
         step.SetInputData(mesh)
         step.Update()
         mapper.SetInputData(step.GetOutput())

@@ -86,7 +86,7 @@ class Slide:
         for spot, point, place in zip(spots, points, places, strict=True):
             for color, width in (("white", 5), (spot.color, 2.2)):
                 canvas.line([point, place], color, width - 0.8)
-                canvas.add(Circle(point, 7, fill=False, edgecolor=color, linewidth=width))
+                canvas.add(Circle(tuple(point), 7, fill=False, edgecolor=color, linewidth=width))
         for spot, place in zip(spots, places, strict=True):
             canvas.add(Circle(place, 14, facecolor=spot.color, edgecolor="white", linewidth=1.5))
             canvas.text(place, spot.label, 13, "white", bold=True, align="center")
