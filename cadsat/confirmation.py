@@ -14,6 +14,7 @@ from cadsat.model.layout import Layout, Objectives
 from cadsat.model.satellite import Satellite
 from cadsat.model.tolerances import AGREEMENT
 from cadsat.model.verification import Finding, Verification
+from cadsat.mounts import hardware_of, hook
 
 if TYPE_CHECKING:
     from cadsat.search.request import Request
@@ -55,15 +56,62 @@ def with_verdicts(satellite: Satellite, request: Request) -> Request:
 
 
 def rescued(satellite: Satellite, request: Request, error: NoLayoutError) -> Layouts:
-    """The search keeps further from CAD shapes than it must, so its nearest miss may be valid."""
+    """The search keeps further from CAD shapes than it must, so its nearest miss may be valid.
+
+    Otherwise the error is raised again, with whatever the mounts can tell of its cause.
+    """
     from cadsat.search.solve import Layouts, is_within_limits, record_of
 
-    if error.nearest_miss:
-        layout, verification = _verified(satellite, error.nearest_miss)
+    for each in (*request.candidates, *filter(None, [error.nearest_miss])):
+        layout, verification = _verified(satellite, each)
         if verification.valid and is_within_limits(satellite, layout):
             layout = replace(layout, search=record_of(satellite, request))
             return Layouts(layout, (layout,), False, {})
-    raise error
+    raise _with_causes(satellite, error)
+
+
+def _with_causes(satellite: Satellite, error: NoLayoutError) -> NoLayoutError:
+    causes = [
+        cause
+        for module in satellite.modules
+        if (ask := hook(module.mount, "causes", "causes"))
+        for cause in ask(satellite, module)
+    ]
+    if any(component.model for component in satellite.components):
+        from cadsat.mounts.boards.advice import advice
+
+        causes += advice(satellite)
+    error.args = ("\n  - ".join([str(error), *causes]),)
+    return error
+
+
+def check_hardware(satellite: Satellite) -> None:
+    """Raise `NoLayoutError` if the rods and panels of the empty structure already break a rule."""
+    empty = Layout(())
+    if hardware_of(satellite, empty) and (
+        faults := _about_hardware(_verified(satellite, empty)[1])
+    ):
+        raise _hardware_error(faults, None)
+
+
+def _about_hardware(verification: Verification) -> list[Finding]:
+    """The search takes it on trust that the structure carries its hardware, and has room for it."""
+    added = {piece.name for piece in verification.hardware}
+    return [
+        each for each in verification.findings if each.rule == "holding" or added & {*each.names}
+    ]
+
+
+def _hardware_error(faults: list[Finding], layout: Layout | None) -> NoLayoutError:
+    lines = [
+        "No valid layout was found: the hardware does not suit the structure.",
+        *(each.message for each in faults[:6]),
+    ]
+    advice = (
+        "A bay must end at the frame, so that its rods and panels touch it. If the frame's model "
+        "has its own rods or spacers, leave out rod_diameter_mm and spacer_diameter_mm."
+    )
+    return NoLayoutError("\n  - ".join(lines) + f"\n{advice}", nearest_miss=layout)
 
 
 def confirmed(
@@ -81,13 +129,11 @@ def confirmed(
     except KeyboardInterrupt:
         interrupted = True
     if not chosen:
-        front = front or [_verified(satellite, each) for each in request.candidates]
-        if not front:
-            raise NoLayoutError(
-                "No valid layout was found with the hardware of the imported stack.",
-                nearest_miss=layouts.chosen,
-            )
-    return chosen or front[0], front, interrupted
+        if front:
+            return front[0], front, interrupted
+        error = _hardware_error([*_verified(satellite, layouts.chosen)[1].findings], layouts.chosen)
+        return confirmed(satellite, request, rescued(satellite, request, error))
+    return chosen, front, interrupted
 
 
 def _verified(satellite: Satellite, layout: Layout) -> Verified:
@@ -109,6 +155,8 @@ def _confirmed(
         # The search saw new spacers where the file's own still stand.
         passes = verification.valid and is_within_limits(satellite, measured)
         return (measured, verification) if passes else None
+    if verification.findings and _about_hardware(verification) == [*verification.findings]:
+        return None
     assert layout.objectives
     claimed, found = layout.objectives.as_dict(), verification.objectives.as_dict()
     moi = claimed["moi_kg_m2"]

@@ -109,6 +109,7 @@ def optimize(
         )
         request = confirmation.with_verdicts(satellite, request)
         try:
+            confirmation.check_hardware(satellite)
             layouts = solve(satellite, request)
         except NoLayoutError as error:
             layouts = confirmation.rescued(satellite, request, error)

@@ -66,3 +66,16 @@ def test_the_examples_of_the_api_page_run(monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
     exec("\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), {"__name__": "__main__"})
     assert (tmp_path / "exports" / "satellite.urdf").exists()
+
+
+def test_rods_through_a_fixed_item_are_the_users_to_mend():
+    holes = tuple((x, y) for x in (-35.0, 35.0) for y in (-35.0, 35.0))
+    bay = cadsat.Module(
+        "m", (0, 0, 0), (100, 100, 100), mount="boards", holes_mm=holes, rod_diameter_mm=3
+    )
+    board, rib = (
+        cadsat.Component("a", (90, 90, 10), 0.1, mount="board"),
+        cadsat.Fixed("Rib", (35, 35, 45), (8, 8, 2)),
+    )
+    with pytest.raises(cadsat.NoLayoutError, match=r"(?s)Rib.*leave out rod_diameter_mm"):
+        cadsat.optimize(cadsat.Satellite("Ribbed", (bay,), (board,), fixed=(rib,)))

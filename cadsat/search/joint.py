@@ -32,7 +32,7 @@ BALANCE_EFFORT = 5.0  # in CP-SAT's own seconds
 # The share of a time limit that the rounds get, before the choice, a proof or the breaking of ties.
 FRONT_SHARE, BOUNDED_SHARE, PROVABLE_SHARE, TIED_SHARE = 0.95, 0.75, 0.4, 0.6
 # Until there is a valid layout, construction and annealing take turns, each turn twice as long.
-FIRST_EFFORTS = (0.02, 0.04, 0.08, 0.16)  # of the most work; with a time limit the last repeats
+FIRST_EFFORTS = (0.02, 0.04, 0.08, 0.16)  # of the usual work; with a time limit the last repeats
 ANNEALING_SHARE = 0.3  # of that: it alone knows of the terms' rules, and of spacers
 ADVICE = "Try a longer --time-limit or another --seed, or loosen a rule."
 
@@ -178,7 +178,7 @@ class _Search:
         more = itertools.repeat(FIRST_EFFORTS[-1]) if clock.limited else ()
         count = max(2, self.workers.count) if clock.limited else 2
         for turn, share in enumerate(itertools.chain(FIRST_EFFORTS, more)):
-            work = share * parameters.MOST_WORK
+            work = share * self.effort.total * step_cost(self.problem)
             calls = [(self.problem, runner.next_seed(), work) for _ in range(count)]
             for solutions in self.workers.map(first_solutions, calls, clock):
                 runner.keep(solutions or [])
@@ -196,7 +196,7 @@ class _Search:
         """`spent` is the work so far, as a multiple of the usual effort."""
         runner = self.runner
         if not runner.solutions:
-            return not self.clock.limited and spent >= (3 if runner.has_valid else 1)
+            return not self.clock.limited and spent >= (2 if runner.has_valid else 0.7)
         if self.space:
             return spent >= (4 if self.clock.limited else 0.9) or self._has_stalled(self.space)
         bests, objective = runner.fresh_bests, self.asked.objective
