@@ -39,5 +39,5 @@ def test_init_builds_every_file_that_the_imager_names(tmp_path):
     named |= {
         row.split(",")[1] for row in (tmp_path / "components.csv").read_text().splitlines()[1:]
     }
-    assert {tmp_path / name for name in named} == set(written[2:])
+    assert {tmp_path / name for name in named if name} == set(written[2:])
     assert all(b"MANIFOLD_SOLID_BREP" in path.read_bytes() for path in written[2:])
