@@ -134,6 +134,7 @@ class Renderer:
             finish.SetOpacity(paint.opacity)
             if _is_solid(item):  # shaded glass looks dirty
                 finish.SetLighting(True)
+                finish.SetBackfaceCulling(paint.opacity < 1)  # its triangles are not sorted
                 finish.SetAmbient(0.42)
                 finish.SetDiffuse(0.82)
                 finish.SetSpecular(0.12)

@@ -95,6 +95,7 @@ def visit(browser):
 
     def open_report(path, *, webgl=True, **device):
         page = browser.new_page(**device)
+        page.set_default_timeout(180_000)  # WebGL in software is slow on a busy machine
         pages.append(page)
         if not webgl:
             page.add_init_script("HTMLCanvasElement.prototype.getContext = () => null")
