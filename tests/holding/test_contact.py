@@ -48,6 +48,17 @@ def test_a_panel_that_misses_the_frame_holds_nothing():
     assert ("bay panel -z",) in [finding.names for finding in result.findings]
 
 
+def test_rods_must_reach_the_frame():
+    stack = Module("bay", (0, 0, 50), (96, 96, 100), mount="boards", holes="pc104")
+    stack = replace(stack, rod_diameter_mm=3, spacer_diameter_mm=5)
+    layout = Layout((Placement("A", "bay", (0, 0, 50)),))
+    for z_mm, unheld, findings in ((-1, (), 0), (-1.2, ("A",), 5)):
+        frame = replace(FRAME, center_mm=(0, 0, z_mm))
+        satellite = replace(SATELLITE, modules=(stack,), components=PARTS[:1], fixed=(frame,))
+        result = verify(satellite, layout)
+        assert (result.unheld, len(result.findings)) == (unheld, findings)
+
+
 def test_a_deck_needs_the_frame_and_the_projects_leave():
     assert verified((30, 0, 56), decks=[50]).unheld == ("B",)
     post = Fixed("Post", (51, 0, 50), (2, 10, 100))

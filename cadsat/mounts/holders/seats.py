@@ -14,7 +14,6 @@ from cadsat.model.parts import Component, Module
 from cadsat.model.satellite import Satellite
 from cadsat.model.space import Box, vec3
 from cadsat.model.tolerances import MODEL_MM
-from cadsat.mounts.holders.causes import STACK_HOLDS_NOTHING as STACK_HOLDS_NOTHING
 from cadsat.mounts.holders.hardware import fitting_at, fittings_in
 from cadsat.mounts.holders.plates import clear_box, compartments, plates
 from cadsat.mounts.holders.pose import allowed_turns, beyond, pose_of

@@ -23,6 +23,7 @@ from cadsat.model.tolerances import LENGTH_MM
 from cadsat.mounts.holders.pose import Pose, beyond, pose_of, side_mm
 from cadsat.mounts.outside.hardware import axes_of, plate, seat_mm
 from cadsat.mounts.seat import FIT_MM, Seat, half_size_mm, pin_of, rotations
+from cadsat.terms.states.flight import obstacles
 
 
 def past_outside_parts(
@@ -51,7 +52,7 @@ def shared_out(satellite: Satellite, face: Face) -> dict[str, list[Seat]]:
     if not (parts and satellite.bus):
         return {}
     parts.sort(key=lambda each: (not pin_of(satellite.pinned, each), -each.size_mm[2]))
-    taken = [box for item in satellite.fixed for box in item.boxes]
+    taken = [box for item in (*satellite.fixed, *obstacles(satellite)) for box in item.boxes]
     taken += [zone.box for zone in satellite.keep_outs]
     found, (_, slide) = {}, axes_of(face)
     for part in parts:

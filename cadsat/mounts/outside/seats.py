@@ -11,10 +11,8 @@ from cadsat.model.space import face_sign
 from cadsat.model.tolerances import LENGTH_MM
 from cadsat.mounts.holders.pose import side_mm
 from cadsat.mounts.outside.hardware import seat_mm
-from cadsat.mounts.outside.places import past_outside_parts, shared_out
+from cadsat.mounts.outside.places import shared_out
 from cadsat.mounts.seat import Seat, pin_of
-
-__all__ = ["past_outside_parts", "seats", "why_not"]
 
 
 def seats(satellite: Satellite, module: Module, component: Component) -> Iterator[Seat]:

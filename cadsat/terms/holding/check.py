@@ -16,6 +16,8 @@ from cadsat.verifier.review import Review, measure
 from cadsat.verifier.scene import Part, Scene
 from cadsat.verifier.solids import Solid
 
+_STANDING = ("rod", "panel", "deck")  # these must reach the frame even if they hold nothing
+
 
 def check(scene: Scene, review: Review) -> None:
     check_keep_outs(scene, review)
@@ -53,7 +55,7 @@ def _structure(scene: Scene) -> tuple[list[Solid], list[Solid]]:
                 solid.envelope.bounds_mm,
             )
             gap_mm = min(*(low_mm - cavity.low_mm), *(cavity.high_mm - high_mm))
-            if gap_mm <= LENGTH_MM and piece.kind in ("rod", "spacer", "panel", "deck"):
+            if gap_mm <= LENGTH_MM and piece.kind in (*_STANDING, "spacer"):
                 frame.append(solid)
     known = set(frame)
     return frame, [each for each in (*scene.fixed, *scene.hardware.values()) if each not in known]
@@ -69,8 +71,8 @@ def _check_held(scene: Scene, frame: list[Solid], others: list[Solid], review: R
         else [structure[at] for at in np.flatnonzero(row) if _sits_on(part, structure[at])]
         for part, row in zip(parts, near([part.solid for part in parts], structure), strict=True)
     }
-    plates = [solid for piece, solid in scene.hardware.items() if piece.kind in ("panel", "deck")]
-    wanted = {*plates, *(solid for solids in holders.values() for solid in solids)} - set(frame)
+    standing = [solid for piece, solid in scene.hardware.items() if piece.kind in _STANDING]
+    wanted = {*standing, *(solid for solids in holders.values() for solid in solids)} - set(frame)
     joined = {*frame, *reached(frame, [*others, *boards], wanted)}
 
     loose = [part for part in parts if joined.isdisjoint(holders[part])]
@@ -80,10 +82,10 @@ def _check_held(scene: Scene, frame: list[Solid], others: list[Solid], review: R
     for part in loose:
         message = f"Nothing holds {part.name}: {_cause(scene, part, holders[part])}"
         review.add(margin, (part.name,), message, point_mm=vec3(part.center_mm))
-    loose_plates = [solid.name for solid in plates if solid not in joined]
-    for name in loose_plates:
-        margin = measure("holding", "plates off the frame", len(loose_plates), "<=", 0, "plates")
-        review.add(margin, (name,), f"No chain of contact joins {name} to the frame.", "plates")
+    adrift = [solid.name for solid in standing if solid not in joined]
+    for name in adrift:
+        margin = measure("holding", "hardware off the frame", len(adrift), "<=", 0, "pieces")
+        review.add(margin, (name,), f"No chain of contact joins {name} to the frame.", "hardware")
 
 
 def _is_board(part: Part) -> bool:
@@ -102,8 +104,9 @@ def _sits_on(part: Part, holder: Solid) -> bool:
 def _cause(scene: Scene, part: Part, holders: list[Solid]) -> str:
     module, component = part.module, part.component
     if module.mount == "boards" and component.mount != "outside":
-        if not (module.rod_diameter_mm or module.spacer_diameter_mm):
-            return f"{module.name} has no rods. Give it rod_diameter_mm and spacer_diameter_mm."
+        keys = ("rod_diameter_mm", "spacer_diameter_mm")
+        if missing := [key for key in keys if not getattr(module, key)]:
+            return f"{module.name} lacks rods or spacers. Give it {' and '.join(missing)}."
         if holders:
             return (
                 f"no chain of contact leads from it along the rods of {module.name} to the frame."
