@@ -210,7 +210,7 @@ def _blockers(
     satellite: Satellite, along: int, taken: Taken, *, lenient: bool
 ) -> list[tuple[str, list[Interval]]]:
     """Fixed items and keep-outs, with the heights of the centre that each rules out."""
-    items = (*standing_fixed(satellite), *satellite.keep_outs)
+    items: tuple[Fixed | KeepOut, ...] = (*standing_fixed(satellite), *satellite.keep_outs)
     return [(item.name, _blocked_by(item, along, taken, lenient)) for item in items]
 
 
