@@ -27,7 +27,7 @@ class Effort(NamedTuple):
 
 def effort_for(problem: Problem, *, front: bool) -> Effort:
     parts = len(problem.parts)
-    fewest, most = (24, min(120, 24 + 6 * parts)) if front else (8, 48)
+    fewest, most = (24, min(96, 24 + 4 * parts)) if front else (8, 48)
     affordable = parameters.MOST_WORK / step_cost(problem)
     per_part = parameters.FRONT_STEPS if front else parameters.SINGLE_STEPS
     steps = min(per_part * parts**parameters.STEPS_EXPONENT, affordable / fewest)

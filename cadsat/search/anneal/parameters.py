@@ -40,7 +40,7 @@ LONGEST_BURST = 20_000  # steps between two looks at the clock
 # Effort. A step in a stack is the unit of work, and takes about half a microsecond.
 MOST_WORK = 80e6
 STEPS_EXPONENT = 1.4  # a run's steps grow with this power of the number of components
-FRONT_STEPS, SINGLE_STEPS = 6_000, 10_000  # a front needs many runs; one objective, long ones
+FRONT_STEPS, SINGLE_STEPS = 4_000, 10_000  # a front needs many runs; one objective, long ones
 FEWEST_STEPS = 2000
 AGREEING_RUNS = 6  # that must reach the same best for a search to end before its time limit
 # A front has stopped improving once a round gains less than this share of its first objective,

@@ -18,7 +18,7 @@ from cadsat.search.kernel.archive import AXIS, new_archive
 from cadsat.search.kernel.jit import Table, new_random
 from cadsat.search.kernel.metropolis import ENERGY, repair_stacks, walk
 from cadsat.search.kernel.problem import COM_OFFSET, MOI, MOST_MEASURES, POI, Problem
-from cadsat.search.kernel.state import Solution, measured, refresh, spots_at, state_at
+from cadsat.search.kernel.state import Solution, State, measured, refresh, spots_at, state_at
 from cadsat.search.kernel.trial import new_trial
 from cadsat.search.pareto.space import Space, floors
 from cadsat.search.subproblem import Subproblem, unit_penalties
@@ -56,7 +56,7 @@ def anneal(problem: Problem, run: Run, clock: Clock) -> RunResult:
             rise = (walker.energy["penalties"] / unit_penalties(problem).clip(1e-300)).max()
             stage = MELT._replace(hot=max(1.0, rise) ** random.random() ** 2)
         if stage is FREEZE and run.start is not None:
-            walker.state = state_at(problem, run.start)
+            walker.begin_at(state_at(problem, run.start))
         walker.cool(stage, clock.share(stage.share / shares_left))
         shares_left -= stage.share
         if stage is PILOT:
@@ -101,7 +101,7 @@ class _Walker:
         self.problem, self.run, self.steps = problem, run, 0
         self.milestones: list[tuple[int, Array]] = []
         self.rng = new_random(*run.seed)
-        self.state = state_at(problem, spots_at(*problem.scattered(random)))
+        self.begin_at(state_at(problem, spots_at(*problem.scattered(random))))
         self.best = self.state.spots.copy()
         axes = run.space.archive_axes if run.space else np.zeros(0, AXIS)
         self.archive = new_archive(problem, axes)
@@ -116,6 +116,9 @@ class _Walker:
         near_zero = floors(problem) * _log_uniform(random, *parameters.NEAR_ZERO)
         for measure in (POI, COM_OFFSET):
             energy["limits"][measure] = max(energy["limits"][measure], near_zero[measure])
+
+    def begin_at(self, state: State) -> None:
+        self.state, self.trial, self.counted_at = state, new_trial(state, self.rng), self.steps
 
     def cool(self, stage: Stage, clock: Clock) -> None:
         energy = self.energy[0]
@@ -132,15 +135,16 @@ class _Walker:
     def _walk(self, temperature: float, steps: int, clock: Clock) -> int:
         if not clock.left_s:
             return 0
-        refresh(self.problem, self.state)  # running sums drift
-        trial = new_trial(self.state, self.rng)
+        if self.steps > self.counted_at + parameters.LONGEST_BURST:  # running sums drift
+            refresh(self.problem, self.state)
+            self.begin_at(self.state)
         longest_mm = parameters.LONGEST_STEP * self.problem.scale.length_mm * math.sqrt(temperature)
         done = 0
         while done < steps and not (done and clock.spent > 0.9):
             # Bursts that grow with the run keep a short time limit however slow a step is.
             longest = 200 + (self.steps + done) // 50 if clock.limited else steps
             burst = min(steps - done, longest, parameters.LONGEST_BURST)
-            shared = (self.problem, self.state, trial, self.energy, self.best, self.archive)
+            shared = (self.problem, self.state, self.trial, self.energy, self.best, self.archive)
             walk(*shared, temperature, longest_mm, burst)
             done += burst
         return done
