@@ -37,6 +37,7 @@ from cadsat.mounts.boards.stack import (
 )
 from cadsat.mounts.outside.places import past_outside_parts
 from cadsat.mounts.seat import FIT_MM, Seat, half_size_mm, pin_of, seats_in_cavity
+from cadsat.terms.states.flight import obstacles
 
 
 def standing(satellite: Satellite, module: Module) -> Iterator[Hardware]:
@@ -209,8 +210,12 @@ def _stretches(satellite: Satellite, module: Module, pose: Seat, taken: Taken) -
 def _blockers(
     satellite: Satellite, along: int, taken: Taken, *, lenient: bool
 ) -> list[tuple[str, list[Interval]]]:
-    """Fixed items and keep-outs, with the heights of the centre that each rules out."""
-    items: tuple[Fixed | KeepOut, ...] = (*standing_fixed(satellite), *satellite.keep_outs)
+    """Fixed items in any state, and keep-outs, with the heights that each rules out."""
+    items: tuple[Fixed | KeepOut, ...] = (
+        *standing_fixed(satellite),
+        *obstacles(satellite),
+        *satellite.keep_outs,
+    )
     return [(item.name, _blocked_by(item, along, taken, lenient)) for item in items]
 
 
