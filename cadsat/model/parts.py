@@ -9,6 +9,7 @@ from typing import Literal
 
 import numpy as np
 
+from cadsat.model.hardware import Prism
 from cadsat.model.layout import Placement
 from cadsat.model.mass import M2_PER_MM2, MassProperties, solid_box, solid_cylinder
 from cadsat.model.space import ZERO, Axis, Box, Face, Matrix3, Vec3, matrix3, rotation_matrix, vec3
@@ -63,6 +64,7 @@ class Component:
     subsystem: str = ""
     mount: Literal["board", "outside"] | None = None
     below_mm: float = 0.0  # of a board given by its size: how far it reaches under its plate
+    bores: tuple[Prism, ...] = ()  # own, around rods and spacers; its stack settles them
     connector: str | None = None  # the through-connector that a board shares; "none" for none
     mounting_face: Face = "-z"  # own
     keep_out_mm: tuple[tuple[Face, float], ...] = ()  # room kept free beyond an own face
@@ -84,6 +86,11 @@ class Component:
         """In the own frame."""
         if self.model:
             return self.with_datasheet(self.model.weighing(self.mass_kg))
+        if self.bores and self.mass_kg:
+            body = Prism(Box(ZERO, self.size_mm), "z" if self.shape == "cylinder" else None)
+            density = self.mass_kg / (body.volume_mm3 - sum(cut.volume_mm3 for cut in self.bores))
+            terms = (body.weighing(density), *(cut.weighing(-density) for cut in self.bores))
+            return self.with_datasheet(MassProperties.total(terms))
         if self.shape == "cylinder":
             return self.with_datasheet(solid_cylinder(self.mass_kg, *self.size_mm[1:]))
         return self.with_datasheet(solid_box(self.mass_kg, self.size_mm))

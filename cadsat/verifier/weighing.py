@@ -66,7 +66,7 @@ def _component(component: Component) -> MassProperties:
     if component.model:
         return component.with_datasheet(component.model.weighing(component.mass_kg))
     envelope = Prism(Box(ZERO, component.size_mm), "z" if component.shape == "cylinder" else None)
-    return component.with_datasheet(_filled(component.mass_kg, [envelope]))
+    return component.with_datasheet(_filled(component.mass_kg, [envelope], component.bores))
 
 
 @lru_cache(maxsize=_MOST_KEPT)

@@ -55,6 +55,9 @@ def test_rods_and_spacers_touch_the_boards_and_enter_nothing(tmp_path):
     shapes = placed_shapes(satellite, layout)
     holes_mm3 = 4 * math.pi * (1.5**2 * 1.6 + 2.5**2 * 10.4)
     assert shapes["B"].Volume() == pytest.approx(90 * 90 * 12 - holes_mm3)
+    inertia_kg_m2 = np.array(cq.Shape.matrixOfInertia(shapes["B"])) * 0.2e-6 / shapes["B"].Volume()
+    own = satellite.component_named["B"].closed_form_mass()
+    assert np.array(own.inertia_tensor_kg_m2) == pytest.approx(inertia_kg_m2, abs=1e-12)
     for name, piece in itertools.product("AB", ("stack rod 1", "stack spacer 2.1")):
         assert shared_mm3(shapes[name], shapes[piece]) < 1e-6
         assert shapes[name].distance(shapes[piece]) < 1e-6

@@ -58,4 +58,4 @@ def test_everything_touches_nothing_clashes_and_the_masses_agree(tmp_path):
     reported = result.mass_properties
     assert reported.mass_kg == pytest.approx(masses_kg.sum(), rel=1e-5)
     assert reported.center_of_mass_mm == pytest.approx(center_mm, abs=0.002)
-    assert np.array(reported.inertia_tensor_kg_m2) == pytest.approx(tensor, abs=1e-5)
+    assert np.array(reported.inertia_tensor_kg_m2) == pytest.approx(tensor, abs=1e-7)

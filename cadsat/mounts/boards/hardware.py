@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from cadsat.cad.geometry import FINE_SIDES, Geometry
+from cadsat.cad.geometry import FINE_SIDES
 from cadsat.cad.hardware import Machined
 from cadsat.model.hardware import STEEL, Hardware, Prism
 from cadsat.model.layout import Layout
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 
 class SizedBoard(Machined):
-    """It weighs as its envelope, so its holes need no fine mesh, which would take seconds."""
+    """It is weighed without a mesh, so its holes need no fine mesh, which would take seconds."""
 
     @cached_property
     def meshes(self) -> tuple[Trimesh, ...]:
@@ -69,7 +69,7 @@ def spacers(
             )
 
 
-def geometry(module: Module, component: Component) -> Geometry | None:
+def geometry(module: Module, component: Component) -> SizedBoard | None:
     """A board given by its size is solid, except around the rods and spacers. None for others."""
     if component.mount != "board" or component.model:
         return None

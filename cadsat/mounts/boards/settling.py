@@ -15,6 +15,7 @@ from cadsat.model.satellite import Satellite
 from cadsat.model.space import Array, rotation_matrix
 from cadsat.model.validation import component_problems, refuse
 from cadsat.mounts.boards.board import MisfitError, board_of
+from cadsat.mounts.boards.hardware import geometry
 from cadsat.mounts.boards.pattern import pattern_mm
 
 _SHIM_MM = 0.1  # a step that is less is copper and solder mask
@@ -78,7 +79,11 @@ def _as_board(component: Component, stacks: Sequence[Module], warnings: list[str
             )
     if not fitting:
         raise MisfitError(reasons[0])
-    return replace(component, mount="board", modules=tuple(fitting))
+    # One mass for all its stacks, so it has the bores of the first.
+    shape = geometry(next(each for each in stacks if each.name == fitting[0]), component)
+    return replace(
+        component, mount="board", modules=tuple(fitting), bores=shape.cuts if shape else ()
+    )
 
 
 def _turned(
