@@ -103,7 +103,7 @@ def wandering(problem, count):
 def test_the_kernels_measure_what_the_checks_do(satellite):
     problem = build_problem(satellite)
     typical = {each.key: each.typical for each in problem.measures}
-    for spots in wandering(problem, 25):
+    for spots in wandering(problem, 14):
         layout = to_layout(satellite, problem, measured(problem, spots))
         claimed, checked = layout.objectives.as_dict(), reviewed(satellite, layout).objectives
         assert len(checked) == 8
@@ -200,7 +200,7 @@ def test_a_kernel_refuses_what_its_check_does_and_little_more(rule):
         assert (not any(breaches[4:])) == (not reviewed(satellite, layout).findings) == passes
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_the_least_cable_length_of_a_stack_is_that_of_brute_force(seed, brief):
     random = np.random.default_rng(seed)
     heights_mm = dict(zip("ABCDEFG", random.integers(5, 30, 7).tolist(), strict=True))

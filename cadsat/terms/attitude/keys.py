@@ -16,7 +16,7 @@ from cadsat.model.validation import (
     vector_problems,
 )
 from cadsat.terms.attitude import Attitude
-from cadsat.terms.states.keys import name_problems
+from cadsat.terms.states.flight import name_problems
 
 
 def read(top: Section, satellite: Satellite) -> Satellite:

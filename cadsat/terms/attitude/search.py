@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from cadsat.model.mass import M2_PER_MM2
+from cadsat.model.parts import Component, Fixed
 from cadsat.model.satellite import Satellite
 from cadsat.model.space import AXES, Array, Vec3, axis_index
 from cadsat.model.tolerances import AGREEMENT, MODEL_MM, ROUNDING_MM
@@ -70,10 +71,11 @@ def compiled(satellite: Satellite, problem: Problem) -> CompiledTerm | None:
 
 def _doubts(satellite: Satellite) -> tuple[float, float]:
     """How far meshes may put the centre of mass and the moments from the closed forms."""
-    modelled = [each for each in (*satellite.components, *satellite.fixed) if each.model]
-    rounded = [each for each in satellite.components if each.shape == "cylinder"]
+    items: list[Component | Fixed] = [*satellite.components, *satellite.fixed]
+    modelled = [each for each in items if each.model]
+    meshed = modelled + [each for each in satellite.components if each.shape == "cylinder"]
     first_kg_mm = MODEL_MM * sum(each.mass_kg for each in modelled)
-    own_kg_mm2 = sum(each.mass_kg * max(each.size_mm) ** 2 / 6 for each in (*modelled, *rounded))
+    own_kg_mm2 = sum(each.mass_kg * max(each.size_mm) ** 2 / 6 for each in meshed)
     second_kg_mm2 = AGREEMENT * own_kg_mm2 + first_kg_mm * max(satellite.envelope.size_mm) / 2
     if satellite.rules.mounted:  # the plates' round apertures are meshed too
         second_kg_mm2 += 1e-6 * satellite.mass_kg * max(satellite.envelope.size_mm) ** 2

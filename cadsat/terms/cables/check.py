@@ -34,7 +34,7 @@ class _Laid:
 
     @property
     def length_mm(self) -> float:
-        return float(np.abs(np.subtract(*self.ends_mm)).sum())
+        return float(np.abs(np.subtract(self.ends_mm[1], self.ends_mm[0])).sum())
 
     @property
     def mass_kg(self) -> float:
@@ -76,7 +76,7 @@ def check(scene: Scene, review: Review) -> None:
 def added_mass(scene: Scene) -> Iterator[MassProperties]:
     """Each cable's, spread evenly along the straight line between its ends."""
     for each in _laid(scene):
-        span_mm = np.subtract(*each.ends_mm)
+        span_mm = np.subtract(each.ends_mm[1], each.ends_mm[0])
         spread = each.mass_kg * np.outer(span_mm, span_mm) / 12 * M2_PER_MM2
         tensor = matrix3(np.trace(spread) * np.eye(3) - spread)
         yield MassProperties(each.mass_kg, vec3(np.mean(each.ends_mm, axis=0)), tensor)

@@ -32,7 +32,8 @@ _HEADER = (
 def check(scene: Scene, review: Review) -> None:
     thermal = scene.satellite.thermal
     assert thermal
-    seats = dict.fromkeys(scene.parts.keys() - _names(scene.inside), (paths.FRAME, 0.0))
+    outside = (name for name, part in scene.parts.items() if part.component.mount == "outside")
+    seats = dict.fromkeys(outside, (paths.FRAME, 0.0))
     for module in scene.satellite.modules:
         on_rods = module.mount == "boards"
         seated = _on_rods(scene, module, thermal) if on_rods else _on_plates(scene, module)
@@ -65,10 +66,6 @@ def check(scene: Scene, review: Review) -> None:
     review.listings.append(
         Listing(title="Temperatures", header=_HEADER, rows=tuple(rows), note=note)
     )
-
-
-def _names(parts: list[Part]) -> set[str]:
-    return {part.name for part in parts}
 
 
 def _on_rods(scene: Scene, module: Module, thermal: Thermal) -> _Seated:

@@ -25,8 +25,8 @@ def read(top: Section, satellite: Satellite) -> Satellite:
 def problems(satellite: Satellite) -> Problems:
     for module in satellite.modules:
         if (given := module.conductivity_w_m_k) is not None:
-            found = number_problems("conductivity_w_m_k", given, 0.001, 1e6)
-            yield from at_place(f'module "{module.name}"', found)
+            wrong = number_problems("conductivity_w_m_k", given, 0.001, 1e6)
+            yield from at_place(f'module "{module.name}"', wrong)
     if thermal := satellite.thermal:
         frame = number_problems("frame_c", thermal.frame_c, _COLDEST_C, _HOTTEST_C)
         joint = number_problems("joint_w_k", thermal.joint_w_k, 1e-6, 1e6)

@@ -22,9 +22,7 @@ TIMES = 16
 ERROR = 2e-4
 _STEPS_PER_SIDE, _LEAST_STEPS, _MOST_STEPS = 32, 256, 4096
 
-_Places = tuple[
-    np.uint64, float, np.uint64, float
-]  # twice: a row's start, the next row's share
+_Places = tuple[np.uint64, float, np.uint64, float]  # twice: a row's start, the next row's share
 
 
 @lru_cache(maxsize=64)

@@ -64,4 +64,5 @@ def _of_cylinder(half_mm: Array, point_mm: Array) -> Array:
     tensor: Array = fields.T @ normals * 2 * math.pi * radius_mm / STRIPS
     tensor[0, 2], tensor[2, 2] = tensor[2, 0], -tensor[0, 0] - tensor[1, 1]
     inside = aside_mm < radius_mm and point_mm[2] < half_height_mm
-    return tensor + 4 * math.pi * inside * np.diag([1, 1, 0])
+    tensor += 4 * math.pi * inside * np.diag([1, 1, 0])
+    return tensor

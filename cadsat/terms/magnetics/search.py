@@ -75,7 +75,7 @@ def measure_fields(
 @inline
 def _worst_per_mm3(shape: Array, x: float, y: float, z: float) -> float:
     """2 / r³ for a point."""
-    a, b, c, axis = shape[0], shape[1], shape[2], int(shape[3])
+    a, b, c, axis = float(shape[0]), float(shape[1]), float(shape[2]), int(shape[3])
     square_mm2 = x * x + y * y + z * z
     if square_mm2 > (2 * POINT_BEYOND * max(a, b, c)) ** 2:
         return 2 / (square_mm2 * math.sqrt(square_mm2))

@@ -9,10 +9,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from cadsat.model.errors import InputError, did_you_mean
+from cadsat.model.errors import did_you_mean
 from cadsat.model.parts import Component, Fixed
 from cadsat.model.satellite import Satellite
 from cadsat.model.space import Box, matrix3, rotation_matrix, vec3
+from cadsat.model.validation import Problems, refuse
 from cadsat.terms.cables import Cable
 from cadsat.terms.states import Moved, State
 
@@ -21,13 +22,15 @@ _MOST_STEPS = 12
 
 
 def state_named(satellite: Satellite, name: str) -> State:
-    known = {state.name: state for state in satellite.states}
+    refuse(name_problems(satellite, name))
+    return next(state for state in satellite.states if state.name == name)
+
+
+def name_problems(satellite: Satellite, name: str) -> Problems:
+    known = [state.name for state in satellite.states]
     if name not in known:
         listing = f" It has {', '.join(known)}." if known else " Add a [[state]]."
-        raise InputError(
-            f'The project has no state "{name}".{did_you_mean(name, known) or listing}'
-        )
-    return known[name]
+        yield f'The project has no state "{name}".{did_you_mean(name, known) or listing}'
 
 
 def in_state(satellite: Satellite, name: str | None) -> Satellite:
@@ -77,10 +80,15 @@ def in_state(satellite: Satellite, name: str | None) -> Satellite:
     )
 
 
+def weighed_names(satellite: Satellite) -> list[str]:
+    """Of the items whose mass a state may change."""
+    groups = satellite.components, satellite.fixed, satellite.spread
+    return [item.name for group in groups for item in group]
+
+
 def masses_in(satellite: Satellite, state: State) -> dict[str, float]:
     """Those that the state changes, by name. A name overrules a pattern."""
-    items = (*satellite.components, *satellite.fixed, *satellite.spread)
-    names = {item.name for item in items}
+    names = set(weighed_names(satellite))
     return {
         name: mass_kg
         for pattern, mass_kg in sorted(state.mass_kg, key=lambda entry: entry[0] in names)

@@ -17,7 +17,7 @@ from cadsat.model.validation import (
     vector_problems,
 )
 from cadsat.terms.states import Moved, State
-from cadsat.terms.states.flight import in_state
+from cadsat.terms.states.flight import in_state, name_problems, weighed_names
 
 MAX_STATES = 50
 _TARGET, _TOLERANCE = "center_of_mass_target_mm", "center_of_mass_tolerance_mm"
@@ -67,17 +67,10 @@ def problems(satellite: Satellite) -> Problems:
         yield from name_problems(satellite, satellite.state)
 
 
-def name_problems(satellite: Satellite, name: str) -> Problems:
-    known = [state.name for state in satellite.states]
-    if name not in known:
-        others = f" The project has {', '.join(known)}." if known else " Add a [[state]]."
-        yield f'there is no state "{name}".{did_you_mean(name, known) or others}'
-
-
 def _problems(satellite: Satellite, state: State) -> Problems:
     if not state.name.strip() or not state.name.isprintable():
         yield "the name is empty, or holds a control character."
-    weighed = [item.name for item in (*satellite.components, *satellite.fixed, *satellite.spread)]
+    weighed = weighed_names(satellite)
     for name, mass_kg in state.mass_kg:
         yield from number_problems(f'mass_kg of "{name}"', mass_kg, 0, MAX_MASS_KG)
         if weighed.count(name) > 1:
