@@ -156,8 +156,10 @@ def _rules(satellite: Satellite) -> Iterator[tuple[str, str]]:
 
     origins = dict(satellite.rules.origins)
     for key, value in asdict(satellite.rules).items():
-        if key != "origins" and value is not None:
+        idle = key in ("mounted", "grid_mm") and not satellite.rules.mounted
+        if key != "origins" and value is not None and not idle:
             shown = _point(value) if isinstance(value, tuple) else f"{value:g}"
+            shown = "true" if value is True else shown
             yield key, f"{shown} ({origins[key]})" if key in origins else shown
     for zone in satellite.keep_outs:
         yield "keep_out", f"{zone.name}: {size_text(zone.size_mm)} mm at {_point(zone.center_mm)}"

@@ -70,7 +70,7 @@ BUDGETS = {
     "an unknown word for quantity": ("Osa,Kpl,Massa (g)\nKela,3,30\nAkku,1,260\nRadio,1,90\nTotal,,440", 440),
     "an unknown word and no total": ("Osa,Kpl,Massa (g)\nKela,3,30\nAkku,1,260", None),
     "a number of each": ("Item,Number,Mass(g) per Each,Total Mass(g)\nAntenna,2,53,106\nBattery,1,306,306", 412),
-    "odd quantities": ("Part,Qty,Unit mass (g)\nGlue,as needed,10\nSpare,0,50\nScrews,2 sets,15\nCable,1.5,20\nRadio,,90", 160),
+    "odd quantities": ("Part,Qty,Unit mass (g)\nGlue,as needed,10\nSpare,0.0,50\nScrews,2 sets,15\nCable,1.5,20\nRadio,,90", 160),
     # Columns
     "measured totals": ("Part,Qty,Est. unit mass (g),Est. total (g),Measured (g)\nWheel,3,100,300,330\nComputer,1,70,70,", 400),
     "totals of both stages": ("Part,Estimate (g),Measured (g)\nBattery,300,274\nComputer,70,\nBracket,,22\nTotal,370,296", 366),

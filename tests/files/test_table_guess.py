@@ -105,6 +105,11 @@ def test_a_sum_that_spread_names_counts_once(read):
     assert with_margin.mass_kg == pytest.approx(0.438)
 
 
+def test_a_row_with_the_mass_of_the_next_is_no_sum(read):
+    rows = "Bracket,100,\nBattery,100,50x50x50\nHarness,250,"
+    assert read(SIZED + rows, 'spread = ["*"]').mass_kg == pytest.approx(0.45)
+
+
 def test_rows_get_their_places(start):
     rows = (
         "Frame,300,\nSolar panel,200,82x325x2\nHarness,50,\nOBC,70,88x94x12\nTank,900,120x120x120"
@@ -178,3 +183,12 @@ def test_masses_for_an_assembly(tmp_path):
         ("Frame", None, 2700, 1),
         ("Total", 0.005, None, 1),
     ]
+
+
+def test_an_xls_workbook(tmp_path):
+    data = (Path(__file__).parent / "budget.xls").read_bytes()
+    (tmp_path / "whole.xls").write_bytes(data)
+    (tmp_path / "cut.xls").write_bytes(data[:700])
+    assert init_from_table(tmp_path / "a", tmp_path / "whole.xls").mass_kg == pytest.approx(1.377)
+    with pytest.raises(InputError, match="damaged"):
+        init_from_table(tmp_path / "b", tmp_path / "cut.xls")

@@ -121,7 +121,7 @@ class LineReader:
         elif reading.options.allow_gaps and not (line.weighs and re.search(r"\d", text)):
             with suppress(CellError):  # "as needed" is one lot
                 line.quantity = reading.numbers.count(reading.cell(row, "quantity"))
-        elif text == "0" and reading.options.allow_gaps:
+        elif re.match(r"0+([.,]0*)?(?![.,\d])", text) and reading.options.allow_gaps:
             line.kind, line.masses = "left out", {}
             reading.warnings.append(
                 f"{reading.label(row)}: its quantity is 0, so it does not count."
@@ -132,7 +132,7 @@ class LineReader:
         elif reading.options.allow_gaps and (lot := _LOT.fullmatch(plain(text))):
             amount = float(lot[1].replace(",", "."))
             line.quantity, line.share = (
-                (int(amount), 1.0) if amount % 1 == 0 < amount else (1, amount)
+                (int(amount), 1.0) if amount % 1 == 0 < amount else (1, amount or 1.0)
             )
         else:
             line.quantity = (

@@ -121,7 +121,7 @@ def check_totals(reading: Reading, lines: Sequence[Line], ways: Ways) -> list[Co
                 f"{gap}. It leaves out {reading.label(missed.row)}, which was counted."
             )
         elif (
-            len(ways) == 1
+            [column.meaning.per for column in reading.columns.of("mass")] == [None]
             and not reading.options.mass_per
             and any(line.quantity > 1 for line in lines if line.kind == "component")
         ):

@@ -28,7 +28,7 @@ def by_outline(ledger: Ledger) -> None:
             for group in groups[::-1]:
                 ledger.settle(group)
             return
-    for at, marked in enumerate(_looks(ledger, listed)):
+    for at, marked in enumerate(() if ledger.is_confirmed() else _looks(ledger, listed)):
         groups = [g for g in _nested(listed, [not mark for mark in marked]) if g.head.weighs]
         groups = [group for group in groups if ledger.parts(group.members)]
         near = [group for group in groups if ledger.fits(group, is_near)]
@@ -83,7 +83,7 @@ def _looks(ledger: Ledger, lines: Sequence[Line]) -> Iterator[list[bool]]:
     tests: tuple[Callable[[Line], bool], ...] = (
         lambda line: not ledger.name(line),
         lambda line: reading.cell(line.row, "name").bold,
-        lambda line: not reading.has(line.row, "quantity"),
+        lambda line: bool(reading.columns["quantity"]) and not reading.has(line.row, "quantity"),
         lambda line: ledger.name(line) == reading.cell(line.row, "subsystem").text,
         lambda line: ledger.name(line).isupper(),
         lambda line: is_subsystem(ledger.name(line)),
