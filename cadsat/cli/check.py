@@ -92,12 +92,8 @@ def _print_reading(table: Table) -> None:
     _section(("Column", "Read as"), table.columns, "<<")
     skipped = [(str(number), why, text[:70]) for number, why, text in table.skipped]
     _section(("Row", "Skipped as", "Text"), skipped, "><<")
-    sizeless = [
-        (str(max(item.line.row.number, 0) or ""), item.name, item.role)
-        for item in table.items
-        if not item.sized
-    ]
-    _section(("Row", "Without a size", ""), sizeless, "><<")
+    sizeless = [(str(number or ""), name) for number, name in table.without_size]
+    _section(("Row", "Without a size"), sizeless, "><")
     subtotals = [(name, f"{mass_kg:.6g}") for name, mass_kg in table.subsystems_kg.items()]
     _section(("Subsystem", "Mass (kg)"), subtotals, "<>")
 

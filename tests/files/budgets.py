@@ -23,6 +23,7 @@ BUDGETS = {
     "one parent by its name": (PLAIN + "Computer,70\nImager assembly,400\nLens,250\nSensor,150\nRadio,90", 560),
     "one parent that may be chance": (PLAIN + "Computer,70\nPayload,400\nLens,250\nSensor,150\nRadio,90", None),
     "chance": (PLAIN + "Structure,300\nComputer,100\nBattery,200\nRadio,90\nCamera,410\nHarness,50", 1150),
+    "an odd figure that may be chance": (PLAIN + "Computer,70\nImager,347\nLens,212\nSensor,135\nRadio,90", None),
     "chance that the total shows": (PLAIN + "Payload,300\nComputer,100\nBattery,200\nTotal,600", 600),
     "rounded sums": ("Part,Mass (kg)\nPOWER,0.34\nBattery,0.262\nRegulator,0.081\nDATA,0.17\nComputer,0.072\nRadio,0.094", 509),
     "stale sums": ({"Mass": PLAIN + "*Power*,300\nBattery,260\nRegulator,80\n*Data*,175\nComputer,70\nRadio,90"}, None),

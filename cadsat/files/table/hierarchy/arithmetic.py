@@ -126,7 +126,10 @@ def _is_telling(ledger: Ledger, group: Group, parts: Sequence[Line], direction: 
         return may_be_sum(name)
     after = parts[parts.index(group.head) + 1 :]
     if list(group.members) == list(itertools.takewhile(ledger.sized, after)):
-        return True
+        # Where rows may lack their size, that is no sign, and a round figure is asked about.
+        is_round = _digits(group.head) < 3 and len(group.members) < 3
+        if not (is_round and ledger.reading.options.allow_gaps):
+            return True
     words = {word for word in words_of(name) if len(word) > 2}
     alike = [line for line in group.members if words & set(words_of(ledger.name(line)))]
     twins = len({summed([line], ledger.measures[0]).value for line in alike}) < len(alike)
@@ -145,7 +148,8 @@ def _mention(ledger: Ledger, group: Group, *, whole: bool) -> None:
         return
     titled = is_subsystem(name) and not any(is_subsystem(ledger.name(m)) for m in group.members)
     titled &= not is_frame(name) or any(is_frame(ledger.name(m)) for m in group.members)
-    likely = whole or titled or (_digits(group.head) > 2 and len(group.members) > 2)
+    sized = reading.options.allow_gaps and all(map(ledger.sized, group.members))
+    likely = whole or titled or sized or _digits(group.head) > 2
     if likely or name not in reading.options.spread:
         (reading.doubts if likely else reading.warnings).append(
             f"{reading.label(group.head.row)} weighs as much as the {len(group.members)} rows "
