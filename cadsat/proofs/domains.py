@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cadsat.model.parts import Component, Module
+from cadsat.model.parts import Component, Fixed, Module
 from cadsat.model.satellite import Satellite
 from cadsat.model.space import QUARTER_TURNS_DEG, Array, Vec3, rotation_matrix, vec3
 from cadsat.model.tolerances import LENGTH_MM, MODEL_MM
@@ -186,5 +186,5 @@ class Domains:
     @property
     def weighing_slack_mm(self) -> float:
         """How far from the closed form the verifier may put the centre of mass, and forgive it."""
-        items = (*self.satellite.components, *self.satellite.fixed)
+        items: tuple[Component | Fixed, ...] = (*self.satellite.components, *self.satellite.fixed)
         return PROOF_SLACK_MM + 2 * MODEL_MM * any(item.model for item in items)

@@ -17,7 +17,6 @@ import numpy as np
 from cadsat.model.mass import M2_PER_MM2
 from cadsat.model.satellite import Satellite
 from cadsat.model.space import Array, Vec3, vec3
-from cadsat.model.tolerances import AGREEMENT
 from cadsat.proofs.domains import Domains, weighs_as_modelled
 from cadsat.proofs.relaxation import StackRelaxation
 from cadsat.search.clock import Clock
@@ -92,9 +91,7 @@ def least_moi(
         else:
             heapq.heappush(boxes, (known, middle, half))
             break  # neither prices nor a smaller box can raise the weakest bound
-    # The verifier weighs a CAD model by its mesh.
-    meshed = any(item.model for item in (*domains.satellite.components, *domains.satellite.fixed))
-    return boxes[0][0] * M2_PER_MM2 * (1 - (AGREEMENT if meshed else 1e-8))
+    return boxes[0][0] * M2_PER_MM2 * (1 - 1e-8)
 
 
 def _without_arms(problem: Problem, weights: Array) -> float:

@@ -51,9 +51,9 @@ class _Search:
         self.workers = Workers(request.executor, request.workers, self._report)
         self.runner = Runner(problem, self.asked, request.seed, self.workers, self.space)
         self.candidates = [vouched_for(satellite, problem, each) for each in request.candidates]
-        self.start = next(iter(self.candidates), None) or (
-            satellite.start and from_layout(satellite, problem, satellite.start)
-        )
+        self.start = next(iter(self.candidates), None)
+        if satellite.start and not self.start:
+            self.start = from_layout(satellite, problem, satellite.start)
         self.lower: float | None = None
         self.earlier_front: list[Solution] = []
 

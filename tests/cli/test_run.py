@@ -24,7 +24,7 @@ def test_run_delivers_everything(geometry, tmp_path, brief):
     assert {file.name for file in tmp_path.iterdir()} == {
         *("layout.json", "front.json", "assembly.step", "assembly.stl", "assembly.glb"),
         *("mass_properties.json", "placements.csv", "assembly_table.csv"),
-        *("preview.png", "report.html"),
+        *("preview.png", "report.html", ".cadsat-outputs.json"),
     }
     verified = json.loads(cadsat("verify", project, tmp_path / "layout.json", "--json").stdout)
     recorded = json.loads((tmp_path / "layout.json").read_text())

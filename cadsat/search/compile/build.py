@@ -227,7 +227,8 @@ def _whole(satellite: Satellite, hardware: list[Hardware], origin: Vec3) -> Tabl
     still += [item.closed_form_mass() for item in satellite.fixed]
     still += [spread_mass(satellite, item) for item in satellite.spread]
     still += [term for piece in hardware for term in piece.mass_terms()]
-    loads_kg = sum(each.mass_kg for each in (*satellite.modules, *satellite.components))
+    loads_kg = sum(each.mass_kg for each in satellite.modules)
+    loads_kg += sum(each.mass_kg for each in satellite.components)
     rules, box = satellite.rules, center_of_mass_box(satellite)
     table = np.zeros(1, WHOLE)
     whole = table[0]

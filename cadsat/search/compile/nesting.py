@@ -63,7 +63,7 @@ def nesting(
     for index in np.flatnonzero(modules["on_rods"]):
         row, module = modules[index], satellite.modules[index]
         profiles: dict[object, Profile] = {}
-        for number in np.flatnonzero(options["module"] == index):
+        for number in np.flatnonzero(options["module"] == index).tolist():
             owner, option = owned[number]
             seat = option.seat
             across = tuple(np.delete(seat.low_mm, row["axis"]).round(6))

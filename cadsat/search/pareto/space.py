@@ -37,7 +37,8 @@ def floors(problem: Problem) -> Array:
     small[: len(problem.measures)] = [0.01 * each.typical for each in problem.measures]
     small[MASS_DIFFERENCE], small[MOI], small[COM_OFFSET] = 0.01 * mass, 1e-15, 0.1
     small[POI] = 0.002 * len(problem.parts) * inertia
-    return 10.0 ** np.floor(np.log10(small))
+    powers: Array = 10.0 ** np.floor(np.log10(small))
+    return powers
 
 
 class Space(NamedTuple):
