@@ -168,7 +168,7 @@ class Draft:
 
 def _as_noted(module: Module, noted: Keys, boards: Array) -> Module:
     try:
-        numbers = {key: float(noted[key]) for key in _SIZES if key in noted}
+        numbers: Keys = {key: float(noted[key]) for key in _SIZES if key in noted}
         box = Box(vec3(noted.get("center_mm", ZERO)), vec3(noted["size_mm"]))
         lengths = tuple(map(float, noted.get("spacers_mm", ())))
         was = replace(module, name=str(noted["name"]), spacers_mm=lengths, **vars(box), **numbers)

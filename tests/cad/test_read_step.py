@@ -111,7 +111,7 @@ def test_a_slanted_round_part_gets_a_tight_box(step):
     [
         (lambda: cq.Solid.makeSphere(45, angleDegrees1=-90), (90, 90, 90)),
         (lambda: cq.Solid.makeCone(9, 0, 12), (18, 18, 12)),
-        (lambda: cq.Solid.makeCylinder(20, 30).cut(cq.Solid.makeCylinder(19.95, 30)), (40, 40, 30)),
+        (lambda: cq.Solid.makeCylinder(20, 90).cut(cq.Solid.makeCylinder(19.95, 90)), (40, 40, 90)),
         (lambda: box(9, 9, 9).cut(box(3, 3, 3, (1, 2, 3))), (9, 9, 9)),
     ],
     ids=["ball", "cone", "foil tube", "cavity"],
