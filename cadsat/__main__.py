@@ -1,3 +1,3 @@
-from cadsat.cli import main
+from cadsat.cli import console
 
-main()
+console()

@@ -113,6 +113,7 @@ def optimize(
             layouts = solve(satellite, request)
         except NoLayoutError as error:
             layouts = confirmation.rescued(satellite, request, error)
+    request.progress(1.0)
     chosen, front, interrupted = confirmation.confirmed(satellite, request, layouts)
     return Result(
         satellite=satellite,

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import importlib
 import io
 import keyword
+import os
 import sys
+from contextlib import suppress
 from typing import Any
 
 import click
@@ -27,6 +31,8 @@ COMMANDS = (
     "compare",
     "inspect",
 )
+
+GC_THRESHOLD = 100_000  # new objects between two collections; imports alone make millions
 
 
 class _Commands(click.Group):
@@ -58,3 +64,19 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a legacy console may lack a letter
+
+
+def console() -> None:
+    """The installed command: `main`, with less time spent on the garbage collector and on exit."""
+    gc.set_threshold(GC_THRESHOLD)
+    try:
+        main()
+    except SystemExit as ending:
+        if not isinstance(ending.code, int):
+            raise
+        # Taking the CAD kernel, VTK and LLVM apart object by object would cost a second.
+        atexit._run_exitfuncs()
+        with suppress(OSError):
+            sys.stdout.flush()
+            sys.stderr.flush()
+        os._exit(ending.code)

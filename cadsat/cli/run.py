@@ -9,6 +9,7 @@ import click
 
 from cadsat.cli import common, searching
 from cadsat.cli.export_options import chosen_frame, export_options
+from cadsat.cli.preloading import Preloader
 
 
 @click.command("run")
@@ -27,6 +28,7 @@ def command(
 
     child.prepare()
     frame = chosen_frame(origin, axes)
-    result = searching.search(project, folder, options)
+    preloader = None if options["time_limit_s"] else Preloader()  # a limit is the search's own
+    result = searching.search(project, folder, options, preloader)
     files = result.deliver(folder, formats=formats, frame=frame, warn=common.warn)
     searching.print_outcome(result, files, folder)

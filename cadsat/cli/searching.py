@@ -68,7 +68,12 @@ def search_options(command: common.Command) -> common.Command:
     return common.with_options(command, _OPTIONS)
 
 
-def search(project: Path, folder: Path, options: dict[str, Any]) -> Result:
+def search(
+    project: Path,
+    folder: Path,
+    options: dict[str, Any],
+    watcher: Callable[[float], None] | None = None,
+) -> Result:
     """Optimize a project. When there is no layout, save the nearest miss and say what it breaks."""
     from cadsat.pipeline import optimize
     from cadsat.search.compiling import announcing_compilation
@@ -82,7 +87,7 @@ def search(project: Path, folder: Path, options: dict[str, Any]) -> Result:
     with staged(folder):  # a folder that cannot be written should not cost a search
         pass
     try:
-        with announcing_compilation(_explain_the_wait), _progress_bar() as progress:
+        with announcing_compilation(_explain_the_wait), _progress_bar(watcher) as progress:
             result = optimize(satellite, paper=paper, progress=progress, **options)
     except NoLayoutError as error:
         if error.nearest_miss:
@@ -158,7 +163,7 @@ def _save_miss(satellite: Satellite, layout: Layout, folder: Path) -> str:
 
 
 @contextmanager
-def _progress_bar() -> Iterator[Callable[[float], None]]:
+def _progress_bar(watcher: Callable[[float], None] | None) -> Iterator[Callable[[float], None]]:
     bar = click.progressbar(
         length=1000,
         label="Searching",
@@ -166,6 +171,12 @@ def _progress_bar() -> Iterator[Callable[[float], None]]:
         hidden=not sys.stderr.isatty(),
         show_eta=False,
     )
+
+    def advance(done: float) -> None:
+        bar.update(max(0, round(1000 * done) - bar.pos))
+        if watcher:
+            watcher(done)
+
     with bar:
-        yield lambda done: bar.update(max(0, round(1000 * done) - bar.pos))
+        yield advance
         bar.update(1000 - bar.pos)

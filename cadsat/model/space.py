@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal, get_args
 
 import numpy as np
@@ -56,7 +57,12 @@ def face_normal(face: Face) -> Array:
 
 def rotation_matrix(rotation_deg: ArrayLike) -> Array:
     """Turn about the fixed x, y, then z. Columns are the own axes; quarter turns are exact."""
-    angles_deg = np.asarray(rotation_deg, dtype=float) % 360
+    return _rotation(*np.asarray(rotation_deg, dtype=float).tolist()).copy()
+
+
+@lru_cache(maxsize=1024)
+def _rotation(*rotation_deg: float) -> Array:
+    angles_deg = np.array(rotation_deg) % 360
     cos, sin = np.cos(np.radians(angles_deg)), np.sin(np.radians(angles_deg))
     quarter = angles_deg % 90 == 0
     cx, cy, cz = np.where(quarter, np.round(cos), cos)

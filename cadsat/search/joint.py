@@ -96,7 +96,7 @@ class _Search:
 
     def _report(self) -> None:
         by_effort = 0.9 * self.runner.steps / self.effort.total
-        self.request.progress(min(1.0, self.clock.spent if self.clock.limited else by_effort))
+        self.request.progress(min(0.99, self.clock.spent if self.clock.limited else by_effort))
 
     def _polish(self, solution: Solution, subproblem: Subproblem, clock: Clock) -> Solution:
         better = improved(self.problem, solution, subproblem, clock)
