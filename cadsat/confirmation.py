@@ -6,6 +6,7 @@ is a result only once it has passed too, with the same figures.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
     from cadsat.search.solve import Layouts
 
 Verified = tuple[Layout, Verification]
+
+MOST_LISTED = 8  # findings in one message
 
 # The rules whose breach by some components no place for the others can mend.
 _LASTING = {
@@ -50,7 +53,7 @@ def with_verdicts(satellite: Satellite, request: Request) -> Request:
             if finding.rule in _LASTING and added.isdisjoint(finding.names)
         ]:
             raise NoLayoutError(
-                f"A valid layout is impossible:{''.join(faults[:8])}", impossible=True
+                f"A valid layout is impossible:{''.join(faults[:MOST_LISTED])}", impossible=True
             )
     return replace(request, candidates=tuple(candidates), start_findings=start_findings)
 
@@ -62,15 +65,19 @@ def rescued(satellite: Satellite, request: Request, error: NoLayoutError) -> Lay
     """
     from cadsat.search.solve import Layouts, is_within_limits, record_of
 
+    findings: tuple[Finding, ...] = ()
     for each in (*request.candidates, *filter(None, [error.nearest_miss])):
         layout, verification = _verified(satellite, each)
+        findings = verification.findings
         if verification.valid and is_within_limits(satellite, layout):
             layout = replace(layout, search=record_of(satellite, request))
             return Layouts(layout, (layout,), False, {})
-    raise _with_causes(satellite, error)
+    breaches = [f"The nearest miss breaks {each.rule}: {each.message}" for each in findings]
+    error.args = ("\n  - ".join([str(error), *breaches[:MOST_LISTED], *_causes(satellite)]),)
+    raise error
 
 
-def _with_causes(satellite: Satellite, error: NoLayoutError) -> NoLayoutError:
+def _causes(satellite: Satellite) -> list[str]:
     causes = [
         cause
         for module in satellite.modules
@@ -81,8 +88,7 @@ def _with_causes(satellite: Satellite, error: NoLayoutError) -> NoLayoutError:
         from cadsat.mounts.boards.advice import advice
 
         causes += advice(satellite)
-    error.args = ("\n  - ".join([str(error), *causes]),)
-    return error
+    return causes
 
 
 def check_hardware(satellite: Satellite) -> None:
@@ -91,7 +97,7 @@ def check_hardware(satellite: Satellite) -> None:
     if hardware_of(satellite, empty) and (
         faults := _about_hardware(_verified(satellite, empty)[1])
     ):
-        raise _hardware_error(faults, None)
+        raise _hardware_error(faults)
 
 
 def _about_hardware(verification: Verification) -> list[Finding]:
@@ -102,16 +108,14 @@ def _about_hardware(verification: Verification) -> list[Finding]:
     ]
 
 
-def _hardware_error(faults: list[Finding], layout: Layout | None) -> NoLayoutError:
-    lines = [
-        "No valid layout was found: the hardware does not suit the structure.",
-        *(each.message for each in faults[:6]),
-    ]
-    advice = (
-        "A bay must end at the frame, so that its rods and panels touch it. If the frame's model "
+def _hardware_error(faults: Sequence[Finding], miss: Layout | None = None) -> NoLayoutError:
+    lines = ["No valid layout was found: the hardware does not suit the structure."]
+    lines += (each.message for each in faults[:MOST_LISTED])
+    lines.append(
+        "Rods, panels and decks must touch the frame and enter no fixed item. If the frame's model "
         "has its own rods or spacers, leave out rod_diameter_mm and spacer_diameter_mm."
     )
-    return NoLayoutError("\n  - ".join(lines) + f"\n{advice}", nearest_miss=layout)
+    return NoLayoutError("\n  - ".join(lines), nearest_miss=miss)
 
 
 def confirmed(
@@ -131,7 +135,7 @@ def confirmed(
     if not chosen:
         if front:
             return front[0], front, interrupted
-        error = _hardware_error([*_verified(satellite, layouts.chosen)[1].findings], layouts.chosen)
+        error = _hardware_error((), layouts.chosen)
         return confirmed(satellite, request, rescued(satellite, request, error))
     return chosen, front, interrupted
 

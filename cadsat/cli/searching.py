@@ -91,7 +91,7 @@ def search(
             result = optimize(satellite, paper=paper, progress=progress, **options)
     except NoLayoutError as error:
         if error.nearest_miss:
-            error.args = (f"{error}\n{_save_miss(satellite, error.nearest_miss, folder)}",)
+            error.args = (f"{error}\n{_save_miss(error.nearest_miss, folder)}",)
         if (folder / "layout.json").exists():
             error.args = (f"{error}\nThe other files in {folder} are from an earlier run.",)
         raise
@@ -151,15 +151,11 @@ def _read_start(satellite: Satellite, path: Path) -> Layout:
     return layout
 
 
-def _save_miss(satellite: Satellite, layout: Layout, folder: Path) -> str:
+def _save_miss(layout: Layout, folder: Path) -> str:
     from cadsat.files.layout import write_layout
-    from cadsat.verifier import verify
 
     write_layout(folder / NEAREST_MISS, layout)
-    findings = verify(satellite, layout).findings
-    lines = [f"  - {finding.rule}: {finding.message}" for finding in findings[:8]]
-    saved = f"The nearest miss is in {folder / NEAREST_MISS}, for `verify`, `render` or `report`."
-    return "\n".join([saved + " It breaks:" * bool(findings), *lines])
+    return f"The nearest miss is in {folder / NEAREST_MISS}, for `verify`, `render` or `report`."
 
 
 @contextmanager
