@@ -3,6 +3,8 @@
 A text is a CSV file. A dict is a workbook, with a text for each sheet; *stars* make a cell bold.
 """
 
+# ruff: noqa: E501 (each budget is kept on one line)
+
 import csv
 
 import openpyxl
