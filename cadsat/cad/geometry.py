@@ -44,11 +44,6 @@ class Geometry(ABC):
         """For display. Vertices are shared across sharp edges: shade flat, or split by angle."""
 
     @property
-    def is_tessellated(self) -> bool:
-        """Whether `shape` has faces that are meshes, with no surface behind them."""
-        return False
-
-    @property
     def watertight(self) -> tuple[bool, ...]:
         """For each of `meshes`, whether it encloses a volume, with its normals outward."""
         return (True,) * len(self.meshes)

@@ -67,12 +67,6 @@ class ModelGeometry(Geometry):
         return _for_trimesh(self._survey.light.split(self._survey.color_of))
 
     @property
-    def is_tessellated(self) -> bool:
-        from OCP.BRep import BRep_Tool
-
-        return any(BRep_Tool.Surface_s(face.wrapped) is None for face in self.shape.Faces())
-
-    @property
     def watertight(self) -> tuple[bool, ...]:
         return tuple(self._survey.watertight.tolist())
 

@@ -35,7 +35,6 @@ _RING_MM = 5.0
 class Stack:
     axis: int
     rods_mm: Array  # where the lines of holes are, across the axis
-    hole_mm: float  # the narrowest
     boards: tuple[Node, ...]  # from the lowest up
     rods: tuple[Node, ...]
     spacers: tuple[Node, ...]  # and whatever else is on the rods between the ends
@@ -103,7 +102,6 @@ class _Finder:
         return Stack(
             axis=self._axis,
             rods_mm=Column(self._axis, tuple(p for node in boards for p in plates[node])).rods_mm,
-            hole_mm=hole_mm,
             boards=tuple(boards),
             rods=tuple(rods),
             spacers=tuple(spacers),
