@@ -29,6 +29,10 @@ picture: .venv/installed
 	$(BIN)/cadsat run build/imager -o build/imager/exports
 	cp build/imager/exports/preview.png assets/imager-6u.png
 	$(BIN)/cadsat render build/imager build/imager/exports/layout.json --explode -o assets/imager-6u-exploded.png
+	rm -rf build/kite
+	sed -n '/^```sh/,/^```$$/{/^```/!p}' docs/tutorial.md | sed 's# kite# build/kite#g' | PATH="$(CURDIR)/$(BIN):$$PATH" sh -e
+	cp build/kite/out/preview.png assets/tutorial.png
+	$(BIN)/cadsat render build/kite build/kite/out/layout.json --explode -o assets/tutorial-exploded.png
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -113,7 +113,10 @@ def optimize(
             layouts = solve(satellite, request)
         except NoLayoutError as error:
             layouts = confirmation.rescued(satellite, request, error)
-    request.progress(1.0)
+    try:
+        request.progress(1.0)
+    except KeyboardInterrupt:
+        layouts = layouts._replace(interrupted=True)
     chosen, front, interrupted = confirmation.confirmed(satellite, request, layouts)
     return Result(
         satellite=satellite,

@@ -13,8 +13,6 @@ from cadsat.figures import DECIMALS, fixed
 if TYPE_CHECKING:
     from cadsat.model.verification import Verification
 
-__all__ = ["DECIMALS", "print_summary", "shown"]
-
 
 def print_summary(verification: Verification) -> None:
     """The terms' tables, the objectives, each module's load and the verdict."""

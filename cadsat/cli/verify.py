@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING
 import click
 
 from cadsat.cli import common
-from cadsat.cli.summary import DECIMALS, print_summary, shown
+from cadsat.cli.summary import print_summary, shown
+from cadsat.figures import DECIMALS
 
 if TYPE_CHECKING:
     from cadsat.model.verification import Finding, Margin, Verification

@@ -6,20 +6,19 @@ import itertools
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-Array = NDArray[np.float64]
-Vec3 = tuple[float, float, float]
-Matrix3 = tuple[Vec3, Vec3, Vec3]
-Axis = Literal["x", "y", "z"]
-Face = Literal["+x", "-x", "+y", "-y", "+z", "-z"]
+from cadsat.model.axes import AXES as AXES
+from cadsat.model.axes import FACES as FACES
+from cadsat.model.axes import ZERO as ZERO
+from cadsat.model.axes import Axis as Axis
+from cadsat.model.axes import Face as Face
+from cadsat.model.axes import Matrix3 as Matrix3
+from cadsat.model.axes import Vec3 as Vec3
 
-AXES: tuple[Axis, ...] = get_args(Axis)
-FACES: tuple[Face, ...] = get_args(Face)
-ZERO: Vec3 = (0.0, 0.0, 0.0)
+Array = NDArray[np.float64]
 
 # The plainest rotation that turns own +z toward each face.
 LOOKING_DEG: dict[Face, Vec3] = {

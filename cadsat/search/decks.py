@@ -29,6 +29,7 @@ Score = tuple[float, float]  # the excess over rules and limits, then the object
 
 SHARES = (0.5, 0.35, 0.65, 0.2, 0.8)  # of a bay's height, at which a deck is tried
 LEAST_GAIN = 0.005  # a share of the objective that is worth one more plate
+LEAST_APART_MM = 30.0  # between two decks, for a hand and a tool
 TRIAL_WORK = 1 / 100  # of a whole search's, for each set of decks
 
 
@@ -77,7 +78,9 @@ def _with_one_more(satellite: Satellite, decks: Decks) -> Iterator[Decks]:
         if len(chosen) < module.max_decks:
             even = module.cavity.low_mm[2] + np.multiply(SHARES, module.cavity.size_mm[2])
             for z_mm in dict.fromkeys((*useful_heights_mm(satellite, module), *even.round())):
-                if not any(deck_problems(module, (*module.decks_mm, *chosen, z_mm))):
+                others = (*module.decks_mm, *chosen)
+                apart = all(abs(z_mm - other) >= LEAST_APART_MM for other in others)
+                if apart and not any(deck_problems(module, (*others, z_mm))):
                     yield tuple(sorted((*decks, (module.name, float(z_mm)))))
 
 

@@ -27,8 +27,10 @@ class Effort(NamedTuple):
 
 def effort_for(problem: Problem, *, front: bool) -> Effort:
     parts = len(problem.parts)
-    fewest, most = (24, min(96, 24 + 4 * parts)) if front else (8, 48)
+    fewest, most = (24, min(parameters.MOST_FRONT_RUNS, 24 + 4 * parts)) if front else (8, 48)
     affordable = parameters.MOST_WORK / step_cost(problem)
+    if problem.options["grid_mm"].any() or problem.modules["on_rods"].any():
+        affordable *= parameters.SEATED_SHARE
     per_part = parameters.FRONT_STEPS if front else parameters.SINGLE_STEPS
     steps = min(per_part * parts**parameters.STEPS_EXPONENT, affordable / fewest)
     return Effort(int(steps), int(min(most, affordable / steps + 0.5)))

@@ -40,7 +40,9 @@ LONGEST_BURST = 20_000  # steps between two looks at the clock
 # Effort. A step in a stack is the unit of work, and takes about half a microsecond.
 MOST_WORK = 80e6
 STEPS_EXPONENT = 1.4  # a run's steps grow with this power of the number of components
-FRONT_STEPS, SINGLE_STEPS = 4_000, 10_000  # a front needs many runs; one objective, long ones
+FRONT_STEPS, SINGLE_STEPS = 3_600, 10_000  # a front needs many runs; one objective, long ones
+MOST_FRONT_RUNS = 80  # after these, the front of the paper's satellite gains under 1 %
+SEATED_SHARE = 0.45  # of the work, where parts have seats or spacers and so fewer places to try
 FEWEST_STEPS = 2000
 AGREEING_RUNS = 6  # that must reach the same best for a search to end before its time limit
 # A front has stopped improving once a round gains less than this share of its first objective,

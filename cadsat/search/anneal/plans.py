@@ -17,7 +17,7 @@ GOLDEN_RATIO = (5**0.5 - 1) / 2
 FRESH_RUNS = 3  # for each that goes on from the best so far
 # A tight POI limit is the hard case, and its walks pass the looser answers on their way. So a
 # query's odds are divided by this power of its limit.
-TIGHT_POI_BIAS = 0.75
+TIGHT_POI_BIAS = 0.5
 
 
 def toward(subproblem: Subproblem, runner: Runner, start: Solution | None) -> Plan:

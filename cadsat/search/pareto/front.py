@@ -17,7 +17,7 @@ from cadsat.search.pareto.space import Space
 FRONT_SIZE = 100
 SPREAD_SIZE = 8  # places kept for filling the widest gaps
 MOST_REGRET = 0.05  # a larger loss counts as this, so that one hopeless query decides nothing
-FINE_LIMITS = 52  # on one objective that is limited finely; several share about four times that
+FINE_LIMITS = 90  # on one objective that is limited finely; several share about four times that
 # One unit of distance from the ideal point: half the least MOI; else at least this many floors.
 MOI_UNIT, LEAST_FLOORS = 0.5, 30
 

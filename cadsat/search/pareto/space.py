@@ -25,7 +25,7 @@ from cadsat.search.subproblem import Subproblem
 # POI and the offset range over decades, so people limit them by round numbers, and a coarse
 # archive will do, unless one of them is all that is traded.
 BY_DECADES = {POI: 10, COM_OFFSET: 2}  # cells of the archive to a decade
-FINE_CELLS_PER_DECADE = 64
+FINE_CELLS_PER_DECADE = 128
 # A relative gain too small to keep a layout for.
 LEEWAY = {MOI: 2e-7, COM_OFFSET: 0.03}
 

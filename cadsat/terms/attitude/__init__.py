@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from cadsat.model.space import AXES, ZERO, Axis, Vec3
+from cadsat.model.axes import AXES, ZERO, Axis, Vec3
 from cadsat.terms import Objective, Term
 
 if TYPE_CHECKING:

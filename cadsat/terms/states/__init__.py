@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import KW_ONLY, dataclass
 
-from cadsat.model.space import ZERO, Vec3
+from cadsat.model.axes import ZERO, Vec3
 from cadsat.terms import Term
 
 
