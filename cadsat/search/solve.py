@@ -46,7 +46,7 @@ def solve(satellite: Satellite, request: Request) -> Layouts:
     counts_moves = objectives()["moves"].is_asked_by(satellite.goal)
     decks: Decks = satellite.start.decks if satellite.start and counts_moves else ()
     infeasibility.check_mass(satellite)
-    workers = Workers(request.executor, request.workers)
+    workers = Workers(request.executor, request.workers, lambda: request.progress(0.0))
     if request.method == "joint":
         workers.warm_up(build(decks))
     clock = Clock.after(request.time_limit_s)

@@ -15,6 +15,7 @@ from cadsat.search.kernel.problem import Problem
 Result = TypeVar("Result")
 
 POLL_S = 0.1
+LOADING_S = 2.0  # for kernels from the cache; a longer wait counts as progress to report
 LAST_WORDS_S = 2.0  # that running work gets after Ctrl-C
 
 
@@ -26,7 +27,10 @@ class Workers:
 
     def warm_up(self, problem: Problem, task: Callable[[Problem], None] | None = None) -> None:
         """Have the workers start, import and compile, while no clock runs."""
-        for future in [self.executor.submit(task or _ready, problem) for _ in range(self.count)]:
+        futures = [self.executor.submit(task or _ready, problem) for _ in range(self.count)]
+        while wait(futures, timeout=LOADING_S).not_done:
+            self.on_wait()
+        for future in futures:
             future.result()
 
     def map(

@@ -80,10 +80,15 @@ def state_at(problem: Problem, spots: Table) -> State:
     return state
 
 
-def _counted(problem: Problem, spots: Table) -> State:
+def empty_state(problem: Problem, spots: Table) -> State:
+    """With nothing counted yet."""
     members = np.zeros((len(problem.modules), len(spots)), np.int64)
     bays, sums, totals = np.zeros(len(members), BAY), np.zeros(1, SUMS), np.zeros(2, MOMENTS)
-    state = State(spots.copy(), bays, members, sums, totals)
+    return State(spots.copy(), bays, members, sums, totals)
+
+
+def _counted(problem: Problem, spots: Table) -> State:
+    state = empty_state(problem, spots)
     refresh(problem, state)
     return state
 

@@ -1,0 +1,44 @@
+"""Compiles one kernel into the cache from another process, since Numba uses one core only."""
+
+from __future__ import annotations
+
+import importlib
+import os
+import pickle
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import numba
+
+
+@contextmanager
+def compiling(kernel: Any, example: tuple[Any, ...]) -> Iterator[None]:
+    """The block runs meanwhile. If the process fails, the kernel is compiled when it is called."""
+    folder, child = kernel.stats.cache_path, None
+    if folder and not any(Path(folder).glob(f"*.{kernel.__name__}-*.nbc")):
+        job = kernel.__module__, kernel.__name__, tuple(map(numba.typeof, example))
+        with suppress(OSError):
+            child = subprocess.Popen(
+                [sys.executable, "-P", "-m", __name__],
+                stdin=subprocess.PIPE,
+                stderr=subprocess.DEVNULL,
+                env=os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
+            )
+            assert child.stdin
+            with child.stdin as pipe:
+                pickle.dump(job, pipe)
+    try:
+        yield
+    finally:
+        if child:
+            child.wait()
+
+
+if __name__ == "__main__":
+    module, name, signature = pickle.load(sys.stdin.buffer)
+    getattr(importlib.import_module(module), name).compile(signature)
+    os._exit(0)  # the caller is waiting, and the cache is written
