@@ -1,4 +1,4 @@
-"""The tutorial's commands, as they are printed."""
+"""The commands of the tutorial and the README, as they are printed."""
 
 import json
 import re
@@ -41,3 +41,21 @@ def test_five_steps_lead_from_a_budget_to_a_held_layout(tmp_path, monkeypatch):
     assert read["table"]["mass_kg"] == read["mass_kg"] == pytest.approx(rows_g / 1000)
     assert (len(read["components"]), read["rules"]["mounted"], read["warnings"]) == (9, True, [])
     cadsat("verify", "kite", "kite/out/layout.json")
+
+
+def test_the_readmes_three_ways_in(tmp_path, monkeypatch, brief):
+    """The assembly is the starter's own export, and the budget is the tutorial's."""
+    page = (ROOT / "README.md").read_text(encoding="utf-8")
+    commands = [shlex.split(line, comments=True) for line in re.findall(r"^cadsat .*", page, re.M)]
+    assert [command[1] for command in commands] == ["init", "run", "init", "check", "import", "run"]
+    monkeypatch.chdir(tmp_path)
+    budget = (ROOT / "geometry" / "tutorial" / "budget.csv").read_text(encoding="utf-8")
+    Path("budget.csv").write_text(budget, encoding="utf-8")
+    for command in commands:
+        if command[1] == "import":
+            shutil.copy("exports/assembly.step", "satellite.step")
+            parts = json.loads(cadsat("check", "my-3u", "--json").stdout)["components"]
+            rows = (f"{part['name']},{part['mass_kg']}\n" for part in parts)
+            Path("masses.csv").write_text("".join(["name,mass_kg\n", *rows]), encoding="utf-8")
+        cadsat(*command[1:])
+    assert json.loads(Path("exports/layout.json").read_text())["objectives"]["moves"] <= 2

@@ -95,3 +95,15 @@ def test_a_front_spans_only_the_objectives_that_are_named(geometry, brief):
 def test_a_wrong_goal_is_refused(goal, message):
     with pytest.raises(cadsat.InputError, match=message):
         cadsat.optimize(replace(FULL, goal=goal))
+
+
+def test_boards_that_stay_still_need_a_spacer_once_the_one_between_has_left(brief):
+    """Without the light board the heavy ones are 21.6 mm apart, which is no spacer."""
+    holes = tuple((x, y) for x in (-35.0, 35.0) for y in (-35.0, 35.0))
+    bay = Module("m", (0, 0, 0), (100, 100, 200), mount="boards", holes_mm=holes, spacer_step_mm=1)
+    masses = {"a": 1, "light": 0.01, "b": 1, "far": 0.5}
+    boards = tuple(Component(name, (90, 90, 8), kg, mount="board") for name, kg in masses.items())
+    heights = zip(masses, (0, 11.6, 23.2, 84.8), strict=True)
+    start = Layout(tuple(Placement(name, "m", (0, 0, z)) for name, z in heights))
+    satellite = Satellite("Spaced", (bay,), boards, orders=(cadsat.Order("light", place="first"),))
+    assert cadsat.optimize(satellite, minimize="moves", start=start).layout.objectives.moves == 2

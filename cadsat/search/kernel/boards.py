@@ -13,7 +13,7 @@ from cadsat.search.kernel.jit import Record, Table, inline
 from cadsat.search.kernel.problem import Indices, Problem
 
 HAIR_MM = 1e-7  # sums of spacers are not exact
-SLOT_MM = 0.015  # by which a spacer may miss the gap between two slots or pins, which are typed
+SLOT_MM = 0.019  # by which a spacer may miss the gap between two slots or pins, which are typed
 
 
 @inline
@@ -99,10 +99,9 @@ def measure_boards(problem: Problem, module: Record, spots: Table, members: Indi
         for lower in range(rank):
             under = spots[members[lower]]
             other, above = problem.options[under.option], at - under.position_mm[axis]
-            if own.vouched and other.vouched:
-                continue
-            breach += _way_out_mm(problem, module, other, own, above, 1)
-            if lower == rank - 1:
+            if not (own.vouched and other.vouched):
+                breach += _way_out_mm(problem, module, other, own, above, 1)
+            if lower == rank - 1:  # vouched for or not: what was between them may have left
                 gap = above + own.face_mm[0] - other.face_mm[1]
                 cut = _is_cut_to_length(module, own, other)
                 misfit = abs(gap - _spacer_from(module, problem.numbers, cut, gap, 0.0))
