@@ -7,8 +7,10 @@ time instead, each at the height where short runs do best, for as long as that g
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +24,7 @@ from cadsat.search.anneal.run import Run, anneal
 from cadsat.search.anneal.workers import Workers
 from cadsat.search.clock import Clock
 from cadsat.search.kernel.problem import Problem
+from cadsat.search.kernel.state import Solution
 from cadsat.search.request import asked_of
 
 Decks = tuple[tuple[str, float], ...]  # (module, z)
@@ -31,6 +34,12 @@ SHARES = (0.5, 0.35, 0.65, 0.2, 0.8)  # of a bay's height, at which a deck is tr
 LEAST_GAIN = 0.005  # a share of the objective that is worth one more plate
 LEAST_APART_MM = 30.0  # between two decks, for a hand and a tool
 TRIAL_WORK = 1 / 100  # of a whole search's, for each set of decks
+
+
+class Choice(NamedTuple):
+    decks: Decks
+    solutions: Sequence[Solution] = ()  # of their trial: a hurried search may find none as good
+    building_s: float = 0.0  # spent on building problems, which like compiling is no search time
 
 
 def with_decks(satellite: Satellite, decks: Decks) -> Satellite:
@@ -53,22 +62,27 @@ def best_decks(
     seed: int,
     workers: Workers,
     clock: Clock,
-) -> Decks:
+) -> Choice:
     best: Decks = ()
-    (least,) = _scores(satellite, [build(best)], seed, workers, clock.share(0.1))
+    building_s = 0.0
+    (least,), (solutions,) = _tried(satellite, [build(best)], seed, workers, clock.share(0.1))
     starts = [satellite.start.decks] if satellite.start and satellite.start.decks else []
     while clock.left_s and (trials := [*starts, *_with_one_more(satellite, best)]):
         left = sum(module.max_decks for module in satellite.modules) - len(best)
+        began = time.time()
         problems = [build(decks) for decks in trials]
-        scores = _scores(satellite, problems, seed, workers, clock.share(1 / max(left, 1)))
+        building_s += (waited_s := time.time() - began)
+        clock = clock.postponed(waited_s)
+        scores, found = _tried(satellite, problems, seed, workers, clock.share(1 / max(left, 1)))
         score, starts = min(scores), []
         # While nothing is valid, room to mount on is worth more than any figure.
         if not least[0] and score >= (0, least[1] * (1 - LEAST_GAIN)):
             break
         if score[0] > least[0]:
             break
-        best, least = trials[scores.index(score)], score
-    return best
+        winner = scores.index(score)
+        best, least, solutions = trials[winner], score, found[winner]
+    return Choice(best, solutions, building_s)
 
 
 def _with_one_more(satellite: Satellite, decks: Decks) -> Iterator[Decks]:
@@ -84,10 +98,11 @@ def _with_one_more(satellite: Satellite, decks: Decks) -> Iterator[Decks]:
                     yield tuple(sorted((*decks, (module.name, float(z_mm)))))
 
 
-def _scores(
+def _tried(
     satellite: Satellite, problems: Sequence[Problem], seed: int, workers: Workers, clock: Clock
-) -> list[Score]:
+) -> tuple[list[Score], list[list[Solution]]]:
     scores = [(math.inf, math.inf)] * len(problems)
+    found: list[list[Solution]] = [[] for _ in problems]
     searchable = [index for index, each in enumerate(problems) if each.possible.any(axis=1).all()]
     # Each pair of runs has an equal share of the time.
     for first in range(0, len(searchable), batch := max(2, workers.count)):
@@ -98,12 +113,13 @@ def _scores(
             calls.append((problem, Run(asked_of(problem, satellite.goal)[0], steps, (seed, 0))))
         results = workers.map(anneal, calls, clock.share(len(indices) / (len(searchable) - first)))
         for index, (problem, run), result in zip(indices, calls, results, strict=True):
-            for each in result.solutions if result else ():
+            found[index] = result.solutions if result else []
+            for each in found[index]:
                 excess = run.subproblem.excess(problem, each)
                 scores[index] = min(
                     scores[index], (excess, each.measures[run.subproblem.objective])
                 )
-    return scores
+    return scores, found
 
 
 def decks_in_use(satellite: Satellite, layout: Layout) -> Decks:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 import time
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -37,8 +38,15 @@ ANNEALING_SHARE = 0.3  # of that: it alone knows of the terms' rules, and of spa
 ADVICE = "Try a longer --time-limit or another --seed, or loosen a rule."
 
 
-def search(satellite: Satellite, problem: Problem, request: Request, clock: Clock) -> Answer:
-    return _Search(satellite, problem, request, clock).answer()
+def search(
+    satellite: Satellite,
+    problem: Problem,
+    request: Request,
+    clock: Clock,
+    earlier: Sequence[Solution] = (),
+) -> Answer:
+    """`earlier` solutions compete with its own, and do not steer it."""
+    return _Search(satellite, problem, request, clock).answer(earlier)
 
 
 class _Search:
@@ -57,7 +65,7 @@ class _Search:
         self.lower: float | None = None
         self.earlier_front: list[Solution] = []
 
-    def answer(self) -> Answer:
+    def answer(self, earlier: Sequence[Solution]) -> Answer:
         runner, asked = self.runner, self.asked
         runner.keep(self.candidates)
         with self.clock.heeding_interrupts():
@@ -72,6 +80,7 @@ class _Search:
                 self._minimise_moi()
             else:
                 self._minimise_another()
+        runner.keep(earlier)
         if not (chosen := asked.best(runner.solutions)):
             raise infeasibility.explain(
                 self.satellite, self.problem, asked, runner.nearest_miss, self.clock, ADVICE

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
@@ -50,9 +51,12 @@ def solve(satellite: Satellite, request: Request) -> Layouts:
     if request.method == "joint":
         workers.warm_up(build(decks))
     clock = Clock.after(request.time_limit_s)
+    tried: Sequence[Solution] = ()
     if has_free_decks(satellite) and not counts_moves:
         with clock.heeding_interrupts():
-            decks = best_decks(satellite, build, request.seed, workers, clock.share(DECKS_SHARE))
+            share = clock.share(DECKS_SHARE)
+            decks, tried, building_s = best_decks(satellite, build, request.seed, workers, share)
+            clock = clock.postponed(building_s)
     problem = build(decks)
     record = record_of(satellite, request)
     if not problem.possible.any(axis=1).all():
@@ -67,7 +71,7 @@ def solve(satellite: Satellite, request: Request) -> Layouts:
 
             answer = method.search(satellite, problem, request)
         else:
-            answer = joint.search(satellite, problem, request, clock)
+            answer = joint.search(satellite, problem, request, clock, tried)
     except NoLayoutError as error:
         if error.nearest_miss and error.nearest_miss not in request.candidates:
             error.nearest_miss = replace(error.nearest_miss, decks=decks)
