@@ -46,7 +46,8 @@ def test_five_steps_lead_from_a_budget_to_a_held_layout(tmp_path, monkeypatch):
 def test_the_readmes_three_ways_in(tmp_path, monkeypatch, brief):
     """The assembly is the starter's own export, and the budget is the tutorial's."""
     page = (ROOT / "README.md").read_text(encoding="utf-8")
-    commands = [shlex.split(line, comments=True) for line in re.findall(r"^cadsat .*", page, re.M)]
+    code = "".join(re.findall(r"^```sh\n(.*?)^```", page, re.M | re.S))
+    commands = [shlex.split(line, comments=True) for line in re.findall(r"^cadsat .*", code, re.M)]
     assert [command[1] for command in commands] == ["init", "run", "init", "check", "import", "run"]
     monkeypatch.chdir(tmp_path)
     budget = (ROOT / "geometry" / "tutorial" / "budget.csv").read_text(encoding="utf-8")

@@ -105,5 +105,6 @@ def test_boards_that_stay_still_need_a_spacer_once_the_one_between_has_left(brie
     boards = tuple(Component(name, (90, 90, 8), kg, mount="board") for name, kg in masses.items())
     heights = zip(masses, (0, 11.6, 23.2, 84.8), strict=True)
     start = Layout(tuple(Placement(name, "m", (0, 0, z)) for name, z in heights))
-    satellite = Satellite("Spaced", (bay,), boards, orders=(cadsat.Order("light", place="first"),))
+    orders = cadsat.Order("light", place="first"), cadsat.Order("a", below="b")
+    satellite = Satellite("Spaced", (bay,), boards, orders=orders)
     assert cadsat.optimize(satellite, minimize="moves", start=start).layout.objectives.moves == 2
