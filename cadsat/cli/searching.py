@@ -104,6 +104,8 @@ def print_outcome(result: Result, files: Iterable[Path], folder: Path) -> None:
     (folder / NEAREST_MISS).unlink(missing_ok=True)
     print_summary(result.verification)
     layout = result.layout
+    if state := result.satellite.state:
+        click.echo(f"MOI, POI and the offset are in state {state}; the modules' loads, at launch.")
     if layout.bound and layout.objectives:
         label, unit = (objective := objectives()[layout.bound.objective]).label, objective.unit
         gap = 1 - layout.bound.lower / (layout.objectives[layout.bound.objective] or 1)

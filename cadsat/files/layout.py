@@ -77,8 +77,9 @@ def layout_document(layout: Layout) -> dict[str, Any]:
     if search := layout.search:
         history = [asdict(trace) for trace in search.history]
         document["search"] = {**asdict(search), "limits": dict(search.limits), "history": history}
-        if not search.front:
-            del document["search"]["front"]
+        for key in ("front", "state"):
+            if not document["search"][key]:
+                del document["search"][key]
     return document
 
 
@@ -152,7 +153,7 @@ def _bound(entry: Section) -> Bound:
 
 
 def _search(entry: Section) -> SearchRecord:
-    entry.allow("version", "method", "seed", "minimize", "front", "limits", "history")
+    entry.allow("version", "method", "seed", "minimize", "front", "state", "limits", "history")
     limits = entry.section("limits", "limits").allow(*objectives())
     return SearchRecord(
         version=entry.text("version"),
@@ -160,6 +161,7 @@ def _search(entry: Section) -> SearchRecord:
         seed=entry.integer("seed"),
         minimize=entry.choice("minimize", objectives()) if "minimize" in entry else None,
         front=entry.texts("front", []),
+        state=entry.text("state", "") or None,
         limits=tuple((key, limits.number(key)) for key in limits.values),
         history=tuple(map(_trace, entry.sections("history", "history"))),
     )

@@ -88,6 +88,7 @@ class SearchRecord:
     seed: int
     minimize: str | None = None
     front: tuple[str, ...] = ()  # the objectives that its front spans, if they were named
+    state: str | None = None  # in which it took MOI, POI and the offset
     limits: tuple[tuple[str, float], ...] = ()
     history: tuple[Trace, ...] = ()
 

@@ -110,5 +110,6 @@ def record_of(satellite: Satellite, request: Request) -> SearchRecord:
         seed=int(request.seed),
         minimize=keys[0] if len(keys) == 1 else None,
         front=tuple(keys) if len(keys) > 1 else (),
+        state=satellite.state,
         limits=satellite.goal.limits,
     )

@@ -115,3 +115,15 @@ def test_a_bad_key_is_refused_with_its_place(read, toml, words):
 def test_a_bad_cell_is_refused_with_its_component(read, module, column, cell, words):
     with pytest.raises(InputError, match=f"Radio.*{words}"):
         read(f"{module}[thermal]", column, cell)
+
+
+@pytest.mark.parametrize(
+    ("toml", "column", "cell", "words"),
+    [
+        ("[thermal]", "power_w", "TBD", 'passed over where it gives no power_w: row 2 "Radio"'),
+        ("", "power_w", "2", "power_w needs a [thermal] section"),
+        ('[table]\nskin = ["Radio"]', "max_field_nt", "90", "checks its max_field_nt"),
+    ],
+)
+def test_a_cell_that_counts_for_nothing_gets_a_warning(read, toml, column, cell, words):
+    assert words in " ".join(read(WALL + toml, column, cell).warnings)

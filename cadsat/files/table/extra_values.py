@@ -44,6 +44,8 @@ def extra_values(entry: Entry, height_mm: float) -> dict[str, Any]:
     for column in of_terms():
         text = entry.text(column.name) if entry.has(column.name) else None
         values[column.name] = extra_number(entry, column.name) if column.kind == "number" else text
+        if text and lacks_value(text):  # as "TBD", which is no promise that there is none
+            entry.reading.unread.setdefault(column.name, []).append(entry.row)
     return {field: value for field, value in values.items() if value is not None}
 
 

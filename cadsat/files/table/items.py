@@ -9,9 +9,10 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from cadsat.files.models import ModelFiles
-from cadsat.files.table.cells import Scale
+from cadsat.files.table.cells import Scale, lacks_value
 from cadsat.files.table.components import mass_sigma_kg, read_component, size_problem
 from cadsat.files.table.entries import Entry, Override
+from cadsat.files.table.extras import of_terms
 from cadsat.files.table.headers import EXTENTS
 from cadsat.files.table.masses import Masses
 from cadsat.files.table.options import KG_PER, add
@@ -184,6 +185,8 @@ class Items:
             return
         piece_kg = self._piece_kg(item, entry) or 0.0
         item.mass_kg = float(f"{item.quantity * piece_kg - self._counted_already(item):.12g}")
+        if unused := [each.name for each in of_terms() if not lacks_value(entry.text(each.name))]:
+            entry.warn(f"it is not placed, so nothing uses or checks its {', '.join(unused)}.")
         if item.role not in ("frame", "lacks a mass"):
             self.spread.append(
                 SpreadMass(

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from cadsat.files.table.columns import Column
+from cadsat.files.table.extras import of_terms
 from cadsat.files.table.headers import CENTER, MOMENTS, UNIT_OPTION, read_header
 from cadsat.files.table.items import Item, Items, Role
 from cadsat.files.table.masses import Masses
@@ -131,7 +132,12 @@ def about_sheet(masses: Masses) -> list[str]:
         unread = [c.header for c in reading.columns.all if not c.field]
         if unread := [header for header in unread if header.casefold() not in ignored | _REMARKS]:
             fix = add("ignore_columns", unread)
-            found.append(f"not read: column {', '.join(unread)}. If that is right, {fix}")
+            needs = "".join(
+                f" {each.name} needs a [{each.section}] section."
+                for each in of_terms()
+                if each.section and each.name in unread
+            )
+            found.append(f"not read: column {', '.join(unread)}.{needs} If that is right, {fix}")
     return found
 
 

@@ -60,7 +60,7 @@ def _beyond_the_paper(satellite: Satellite, problem: Problem) -> Iterator[str]:
         "[[together]]": satellite.together,
         "[[apart]]": satellite.apart,
         "--start": satellite.start,
-        "cables, magnetics, heat, states or stack length": problem.compiled_terms,
+        "cables, magnetics, heat, states, attitude or stack length": problem.compiled_terms,
     }
     yield from (name for name, given in asked.items() if given)
 
