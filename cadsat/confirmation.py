@@ -73,7 +73,7 @@ def rescued(satellite: Satellite, request: Request, error: NoLayoutError) -> Lay
             layout = replace(layout, search=record_of(satellite, request))
             return Layouts(layout, (layout,), False, {})
     breaches = [f"The nearest miss breaks {each.rule}: {each.message}" for each in findings]
-    error.args = ("\n  - ".join([str(error), *breaches[:MOST_LISTED], *_causes(satellite)]),)
+    error.args = ("\n  - ".join([str(error), *_causes(satellite), *breaches[:MOST_LISTED]]),)
     raise error
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from cadsat.exporters.handover import Handover
-from cadsat.exporters.supports import box_of, slab_of, support_of
+from cadsat.exporters.supports import box_of, support_of
 from cadsat.exporters.text import Cell, write_csv
 from cadsat.model.hardware import Hardware
 from cadsat.model.layout import Layout, Placement
@@ -44,7 +44,7 @@ class Stacked:
     """A place in a stack. Lengths run along the axis, from the low end of the cavity."""
 
     above: str  # the component under it; empty at the end of the cavity
-    spacer_mm: float  # the gap to what is under it: on rods, between their faces
+    spacer_mm: float | None  # the gap to what is under it: on rods, between their faces
     bottom_mm: float  # of its envelope
     height_mm: float
     seat_mm: float | None = None  # on rods: the lower face of the board or its carrier
@@ -118,7 +118,7 @@ def _step(
     support = support_of(satellite, at, verification.hardware)
     face, corner_mm = support.side, module.cavity.low_mm
     if support.plate:
-        holder, corner_mm = support.plate.name, slab_of(support.plate).low_mm
+        holder, corner_mm = support.plate.name, support.plate.box.low_mm
     elif stacked and stacked.seat_mm is not None:
         holder = f"{module.name} rods"
     elif support.brackets:
@@ -191,17 +191,21 @@ def _on_rods(satellite: Satellite, layout: Layout, module: Module) -> Iterator[t
 
     axis, stack = axis_index(module.axis), levels(satellite, module, layout)
     start_mm, end_mm = float(module.cavity.low_mm[axis]), float(module.cavity.high_mm[axis])
+    boxes = {at.name: box_of(satellite, at) for at in layout.placements}
     for below, level in zip([None, *stack], stack, strict=False):
-        box = box_of(satellite, level.placement)
-        stacked = Stacked(
-            above=below.name if below else "",
-            spacer_mm=level.low_mm - (below.high_mm if below else start_mm),
-            bottom_mm=float(box.low_mm[axis]) - start_mm,
-            height_mm=box.size_mm[axis],
-            seat_mm=level.low_mm - start_mm,
-            end_spacer_mm=end_mm - level.high_mm if level is stack[-1] else None,
-        )
-        yield level.name, stacked
+        for name in level.names:
+            # The spacers around a carrier are listed once, however many parts it has.
+            stacked = Stacked(
+                above=below.name if below else "",
+                spacer_mm=level.low_mm - (below.high_mm if below else start_mm)
+                if name == level.names[0]
+                else None,
+                bottom_mm=float(boxes[name].low_mm[axis]) - start_mm,
+                height_mm=boxes[name].size_mm[axis],
+                seat_mm=level.low_mm - start_mm,
+                end_spacer_mm=end_mm - level.high_mm if name == stack[-1].names[-1] else None,
+            )
+            yield name, stacked
 
 
 _STACKS = {"stack": _on_one_another, "boards": _on_rods}

@@ -17,7 +17,6 @@ from cadsat.exporters.supports import (
     box_of,
     normal_of,
     side_of,
-    slab_of,
     standing_on,
     support_of,
 )
@@ -69,7 +68,7 @@ class _Drawing:
     def __init__(self, handover: Handover, plate: Hardware) -> None:
         from cadquery.occ_impl.exporters.dxf import DxfDocument
 
-        self.handover, self.plate, self.slab = handover, plate, slab_of(plate)
+        self.handover, self.plate, self.slab = handover, plate, plate.box
         self.normal = normal_of(plate)
         axes, self.near_side = VIEWS[self.normal]
         self.axes = list(axes)
@@ -88,12 +87,8 @@ class _Drawing:
         layer = self._layer(support.side)
         style, space, box = {"layer": layer}, self.dxf.msp, box_of(satellite, at)
         component, center_mm = satellite.component_named[at.name], self._flat(at.position_mm)
-        raised = (prism.box for piece in (*support.brackets, self.plate) for prism in piece.prisms)
-        feet = [
-            foot
-            for foot in standing_on(self.plate, raised)
-            if foot.size_mm[self.normal] > foot.shared_mm(self.slab)[self.normal] + 1e-6
-        ]
+        raised = (prism.box for piece in support.brackets for prism in piece.prisms)
+        feet = standing_on(self.plate, raised)
         upright = abs(rotation_matrix(at.rotation_deg)[self.normal, 2]) > 0.999
         if component.shape == "cylinder" and upright and not feet:
             space.add_circle(center_mm, component.size_mm[0] / 2, style)

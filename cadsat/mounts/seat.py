@@ -50,6 +50,7 @@ class Seat:
     avoids_fixed: bool = False  # the mount has kept its real shape from fixed items and keep-outs
     faces_mm: tuple[float, float] | None = None  # on rods: where its two spacers end, on the axis
     any_spacer: bool = False  # on rods: its spacers are cut to length
+    on_carrier: bool = False  # on rods: others may share its plate
 
 
 def pin_of(pins: Iterable[Placement], component: Component) -> Placement | None:

@@ -51,9 +51,9 @@ def _stacked(caption: str, stack: Sequence[Step]) -> Table:
         at = step.stacked
         assert at
         on_rods = at.seat_mm is not None
-        lengths_mm = at.spacer_mm, at.seat_mm, at.bottom_mm, at.height_mm
+        lengths_mm = at.spacer_mm, *[at.seat_mm] * on_rods, at.bottom_mm, at.height_mm
         name = (step.name, f"on {step.holder}") if on_rods and step.face else step.name
-        figures = [fixed(length_mm, 2) for length_mm in lengths_mm if length_mm is not None]
+        figures = ["" if length_mm is None else fixed(length_mm, 2) for length_mm in lengths_mm]
         rows.append([str(step.order), name, step.own_z, step.own_x, *figures])
         if at.end_spacer_mm is not None:
             rows.append(["", "End of the rods", "", "", fixed(at.end_spacer_mm, 2), "", "", ""])

@@ -70,7 +70,7 @@ def with_a_waiver():
         "Waived",
         (Module("bay", (0, 0, 0), (100, 100, 100), mount="free"),),
         (Component("Battery", (40, 40, 20), 0.3), Component("Power", (30, 30, 20), 0.1)),
-        waivers=(Waiver(("Battery", "Power"), 1.2, "The lead is bent"),),
+        waivers=(Waiver(("Battery", "Power"), 1.2, "The tab folds flat"),),
     )
     placements = Placement("Battery", "bay", (0, 0, 0)), Placement("Power", "bay", (0, 0, 19))
     return satellite, Layout(placements)

@@ -61,7 +61,7 @@ def test_the_table_tells_of_waivers_and_of_what_nothing_holds(tmp_path):
     for holder, note in table(tmp_path / "assembly_table.csv", "holder", "note"):
         assert holder == ""
         assert note.startswith("Nothing holds it.")
-        assert note.endswith("The lead is bent")
+        assert note.endswith("The tab folds flat")
     assert not (tmp_path / "hardware.csv").exists()
 
 

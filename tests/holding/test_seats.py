@@ -62,8 +62,9 @@ CASES = {
     "keep-out": (BAY, box((40, 30, 20), axis="x", keep_out_mm=(("+x", 15),)), {"bracket"}),
     "on walls": (WALLS, cylinder(46, 24, axis="y"), {"bracket"}),
     "carried": (STACK, box((40, 24, 10)), {"carrier"}),
-    "carried sideways": (STACK, box((32, 32, 60), face="+x", fov_deg=30), {"carrier"}),
-    "carried rod": (STACK, cylinder(11, 70, axis="y"), {"carrier"}),
+    "carried sideways": (STACK, box((32, 32, 60), face="+x", fov_deg=30), {"carrier", "bracket"}),
+    "carried rod": (STACK, cylinder(11, 70, axis="y"), {"carrier", "saddle"}),
+    "in a collar": (STACK, cylinder(11, 70, axis="z", mounting_face="-y"), {"carrier", "saddle"}),
     "carried camera": (STACK, cylinder(80, 95, face="-z", fov_deg=15), {"carrier"}),
 }
 

@@ -14,23 +14,23 @@ from cadsat.verifier import verify
 from tests.verifier.builders import at, box, broken, check
 
 A, B = box("A"), box("B")
-BENT = Waiver(("B", "A"), 1.2, "The lead is bent")
+FOLDED = Waiver(("B", "A"), 1.2, "The tab folds flat")
 RAIL = Fixed("Rail", (0, 14.5, 0), (5, 10, 50))
 
 
 def test_a_waiver_holds_up_to_its_depth():
-    within = check(at(A), at(B, (18.8, 0, 0)), waivers=(BENT,), rules=Rules(clearance_mm=2))
+    within = check(at(A), at(B, (18.8, 0, 0)), waivers=(FOLDED,), rules=Rules(clearance_mm=2))
     assert broken(within) == []
     (waived,) = within.waived
-    assert (waived.names, waived.depth_mm, waived.waiver) == (("A", "B"), 1.2, BENT.reason)
-    deeper = check(at(A), at(B, (18.79, 0, 0)), waivers=(BENT,))
+    assert (waived.names, waived.depth_mm, waived.waiver) == (("A", "B"), 1.2, FOLDED.reason)
+    deeper = check(at(A), at(B, (18.79, 0, 0)), waivers=(FOLDED,))
     assert (broken(deeper), deeper.waived) == ([("overlap", "A", "B")], ())
     assert deeper.findings[0].message.endswith("its waiver allows 1.2 mm.")
 
 
 def test_a_waiver_is_for_its_own_pair_only():
     placed = at(A), at(B, (19, 0, 0))
-    assert broken(check(*placed, fixed=(RAIL,), waivers=(BENT,))) == [("fixed-item", "A", "Rail")]
+    assert broken(check(*placed, fixed=(RAIL,), waivers=(FOLDED,))) == [("fixed-item", "A", "Rail")]
     rail = Waiver(("Rail", "A"), 0.5, "Filed")
     assert broken(check(*placed, fixed=(RAIL,), waivers=(rail,))) == [("overlap", "A", "B")]
     zone = KeepOut("Rail", RAIL.center_mm, RAIL.size_mm)
@@ -38,9 +38,9 @@ def test_a_waiver_is_for_its_own_pair_only():
 
 
 def test_a_waiver_that_is_not_needed_is_still_shown():
-    verification = check(at(A), at(B, (21, 0, 0)), waivers=(BENT,), rules=Rules(clearance_mm=2))
+    verification = check(at(A), at(B, (21, 0, 0)), waivers=(FOLDED,), rules=Rules(clearance_mm=2))
     assert (broken(verification), verification.waived) == ([], ())
-    assert any(BENT.reason in margin.note for margin in verification.margins)
+    assert any(FOLDED.reason in margin.note for margin in verification.margins)
 
 
 def project(folder, waiver):

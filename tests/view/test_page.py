@@ -261,7 +261,7 @@ def test_a_waiver_and_what_is_unheld_stand_beside_the_verdict(visit, tmp_path):
     write_report(satellite, [(layout, verify(satellite, layout))], tmp_path / "r.html")
     page = visit(tmp_path / "r.html", webgl=False)
     expect(page.locator("#verdict")).to_have_text("Valid, with 1 waived interference")
-    expect(page.locator("#remarks")).to_contain_text("Waived: The lead is bent")
+    expect(page.locator("#remarks")).to_contain_text("Waived: The tab folds flat")
     expect(page.locator("#remarks")).to_contain_text("Nothing holds 2 of the 2 components")
     expect(page.locator("#drawings .spot")).to_have_text(["W1"] * 3)
     expect(page.locator("#hardware")).to_be_hidden()

@@ -107,7 +107,7 @@ def test_a_waiver_is_marked_at_its_spot_and_shown_with_its_reason(drawn, tmp_pat
     satellite, layout = with_a_waiver()
     slide, _, written = drawn(satellite, layout)
     assert "Valid, with 1 waived interference" in written
-    assert "Waived: The lead is bent" in " ".join(written)
+    assert "Waived: The tab folds flat" in " ".join(written)
     assert "Nothing holds 2 of the 2 components." in written
     slide.save(tmp_path / "p.png")
     [finding] = verify(satellite, layout).waived

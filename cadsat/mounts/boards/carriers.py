@@ -1,9 +1,10 @@
-"""A part that is no board sits on a carrier: a plate on the rods, with a bracket if need be."""
+"""A part that is no board sits on a carrier, a plate on the rods: flat, or on a bracket."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -16,7 +17,7 @@ from cadsat.model.parts import Component, Module
 from cadsat.model.satellite import Satellite
 from cadsat.model.space import AXES, FACES, ZERO, Box, Vec3, axis_index
 from cadsat.model.tolerances import LENGTH_MM
-from cadsat.mounts.boards.pattern import bore_mm, column, ring_mm, rods_mm
+from cadsat.mounts.boards.pattern import bore_mm, column, ends_mm, ring_mm, rods_mm
 from cadsat.mounts.holders.brackets import Bracket, lying
 from cadsat.mounts.holders.pose import Pose, allowed_turns, beyond, pose_of
 from cadsat.mounts.outside.places import past_outside_parts
@@ -26,12 +27,19 @@ if TYPE_CHECKING:
     from cadsat.verifier.review import Review
     from cadsat.verifier.scene import Part, Scene
 
+GRID_MM = 0.1  # of a carrier's edges
 _PC104_MM = (90.17, 95.89)
 
 
 def poses(satellite: Satellite, module: Module, component: Component) -> Iterator[Seat]:
     """On the stack's axis, unless a `face` or a pin takes the part off it."""
-    pin, face = pin_of(satellite.pinned, component), component.face
+    found = _poses(module, component, pin_of(satellite.pinned, component))
+    return past_outside_parts(satellite, component, found)
+
+
+@lru_cache(maxsize=4096)
+def _poses(module: Module, component: Component, pin: Placement | None) -> list[Seat]:
+    face = component.face
     free = AXES if pin else (module.axis, face and face[1])
     held = [(axis, module.center_mm[axis]) for axis in range(3) if AXES[axis] not in free]
     turns_deg = allowed_turns(component, pin, upright=module.axis == "z")
@@ -45,35 +53,52 @@ def poses(satellite: Satellite, module: Module, component: Component) -> Iterato
     turns_freely = not (face or component.axis or pin or pose_of(component, ZERO).slender)
     # A board that nobody marked as one is not stood on its edge.
     if turns_freely and (flat or np.allclose(sorted(component.size_mm[:2]), _PC104_MM, atol=1)):
-        found = flat
-    return past_outside_parts(satellite, component, found)
+        return flat
+    return found
 
 
-def carrier(
-    satellite: Satellite, module: Module, component: Component, placement: Placement
-) -> Hardware:
-    """Its first prism is the plate."""
-    pose, center_mm = pose_of(component, placement.rotation_deg), placement.position_mm
-    along = axis_index(module.axis)
-    bracket = _bracket(module, pose, center_mm) or Bracket(FACES[2 * along + 1], 0)
-    pieces = [piece.moved(center_mm) for piece in bracket.pieces]
-    prisms = [prism for piece in pieces for prism in piece.prisms]
+def carrying(
+    module: Module, component: Component, at: Placement
+) -> tuple[Hardware, tuple[Hardware, ...]]:
+    """The carrier that a part needs for itself, and its bracket or saddles."""
+    pose, along = pose_of(component, at.rotation_deg), axis_index(module.axis)
+    bracket = _bracket(module, pose, at.position_mm) or Bracket(FACES[2 * along + 1], 0)
+    pieces = [piece.moved(at.position_mm) for piece in bracket.pieces]
     under = beyond(pose.envelope, bracket.toward, bracket.gap_mm, bracket.gap_mm + module.plate_mm)
-    under = Prism(under).moved(center_mm).box
+    under = Prism(under).moved(at.position_mm).box
+    box = outline(module, (under, *(piece.box for piece in pieces)))
     heights_mm = (float(under.low_mm[along]), float(under.high_mm[along]))
-    lugs = [column(module, rod, 2 * ring_mm(module), *heights_mm).box for rod in rods_mm(module)]
-    outline = Box.around((under, *lugs, *(prism.box for prism in prisms)))
-    low_mm = np.maximum(outline.low_mm, module.cavity.low_mm)
-    high_mm = np.minimum(outline.high_mm, module.cavity.high_mm)
-    holes = [column(module, rod, bore_mm(module), *heights_mm) for rod in rods_mm(module)]
-    return Hardware(
+    plate = Hardware(
         f"Carrier of {component.name}",
         "carrier",
         module.name,
-        (Prism(with_span(Box.between(low_mm, high_mm), along, *heights_mm)), *prisms),
-        cuts=(*holes, *(cut for piece in pieces for cut in piece.cuts)),
+        (Prism(with_span(box, along, *heights_mm)),),
+        cuts=tuple(column(module, rod, bore_mm(module), *heights_mm) for rod in rods_mm(module)),
         holds=(component.name,),
     )
+    return plate, tuple(replace(piece, module=module.name, on=plate.name) for piece in pieces)
+
+
+def outline(module: Module, boxes: Iterable[Box]) -> Box:
+    """Around the rods and those boxes, within the cavity. It holds only across the axis."""
+    lugs = [
+        column(module, rod, 2 * ring_mm(module), *ends_mm(module)).box for rod in rods_mm(module)
+    ]
+    around = Box.around((*lugs, *boxes))
+    low_mm = GRID_MM * np.floor(around.low_mm / GRID_MM + LENGTH_MM)
+    high_mm = GRID_MM * np.ceil(around.high_mm / GRID_MM - LENGTH_MM)
+    return Box.between(
+        np.maximum(low_mm, module.cavity.low_mm), np.minimum(high_mm, module.cavity.high_mm)
+    )
+
+
+def merged(one: Hardware, other: Hardware, module: Module) -> Hardware:
+    """The plate in place of two that are at one height."""
+    along, holds = axis_index(module.axis), (*one.holds, *other.holds)
+    box = Box.around((one.box, other.box))
+    box = with_span(box, along, one.box.low_mm[along], one.box.high_mm[along])
+    name = f"Carrier of {holds[0]} and {len(holds) - 1} more"
+    return replace(one, name=name, prisms=(Prism(box),), holds=holds)
 
 
 def check(scene: Scene, module: Module, part: Part, review: Review) -> None:
@@ -84,11 +109,12 @@ def check(scene: Scene, module: Module, part: Part, review: Review) -> None:
     pose = pose_of(part.component, at.rotation_deg)
     bracket = _bracket(module, pose, at.position_mm) or Bracket("-z", 0)
     room_mm = _room_mm(module, pose, bracket, at.position_mm)
-    piece, cavity = carrier(scene.satellite, module, part.component, at), module.cavity
-    inside_mm = min(*(piece.box.low_mm - cavity.low_mm), *(cavity.high_mm - piece.box.high_mm))
+    plate, brackets = carrying(module, part.component, at)
+    box, cavity = Box.around(piece.box for piece in (plate, *brackets)), module.cavity
+    inside_mm = min(*(box.low_mm - cavity.low_mm), *(cavity.high_mm - box.high_mm))
     for subject, value_mm, breach in (
         (f"{part.name} to the spacers", room_mm, f"{part.name} is in the way of the spacers"),
-        (piece.name, inside_mm, f"The carrier of {part.name} leaves the cavity"),
+        (plate.name, inside_mm, f"The carrier of {part.name} leaves the cavity"),
     ):
         review.add(
             measure("mount", f"{subject} in {module.name}", value_mm, ">=", 0, "mm"),
@@ -111,7 +137,10 @@ def why_not(satellite: Satellite, module: Module, component: Component) -> str |
             "a carrier cannot hold it by the face that it looks out of. Change its mounting_face."
         )
     if any(poses(satellite, module, replace(component, keep_out_mm=()))):
-        return f"its keep_out meets its carrier in {module.name}. Change that or its mounting_face."
+        return (
+            f"its keep_out meets its carrier or bracket in {module.name}. Change that or its "
+            "mounting_face."
+        )
     return (
         f"on a carrier it does not pass between the spacers of {module.name}. If it has the "
         "stack's holes, set its mount to board."
@@ -125,18 +154,10 @@ def _bracket(module: Module, pose: Pose, center_mm: Vec3) -> Bracket | None:
         ways = [Bracket(pose.mounting, 0)]
     else:
         ways = lying(pose, up if component.face == down else down, module.plate_mm)
-        saddles = [way for way in ways if way.pieces[0].kind == "saddle"]
-        ways = saddles + [_upright(way) for way in ways if not way.gap_mm]
     kept_free = [pose.turned(own) for own, depth_mm in component.keep_out_mm if depth_mm]
     ways = [way for way in ways if way.toward not in kept_free]
     fitting = (way for way in ways if _room_mm(module, pose, way, center_mm) > -FIT_MM)
     return next(fitting, ways[0] if ways else None)
-
-
-def _upright(angle: Bracket) -> Bracket:
-    """The plate itself is the angle's foot."""
-    [piece] = angle.pieces
-    return replace(angle, pieces=(replace(piece, prisms=piece.prisms[1:]),))
 
 
 def _room_mm(module: Module, pose: Pose, bracket: Bracket, center_mm: Vec3) -> float:

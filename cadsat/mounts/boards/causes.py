@@ -17,8 +17,9 @@ from cadsat.model.parts import Component, Module
 from cadsat.model.satellite import Satellite
 from cadsat.model.space import axis_index
 from cadsat.model.tolerances import LENGTH_MM
-from cadsat.mounts.boards.seats import forbidden, seats
+from cadsat.mounts.boards.seats import fitted, forbidden, seats
 from cadsat.mounts.boards.stack import TYPED_MM, needs_slot
+from cadsat.mounts.boards.trays import trays
 from cadsat.mounts.seat import Seat, half_size_mm
 
 Posed = tuple[Component, Seat]
@@ -44,16 +45,22 @@ def causes(satellite: Satellite, module: Module) -> Iterator[str]:
     if len(bound) < 2:
         return
 
-    # Each component is followed by one other or by the ends, which count as one more.
+    # Each level is followed by one other or by the ends, which count as one more.
     along, any_spacer = axis_index(module.axis), len(welcome) > len(bound)
-    steps_mm = np.full((len(bound) + 1,) * 2, _NEVER_MM)
-    for (i, lower), (j, upper) in itertools.permutations(enumerate(bound), 2):
-        pairs = itertools.product(poses[lower], poses[upper])
-        steps_mm[i, j] = min(_pitch_mm(satellite, module, *pair, any_spacer) for pair in pairs)
-    steps_mm[-1, :-1] = steps_mm[:-1, -1] = [
-        min(half_size_mm(each.size_mm, seat.rotation_deg)[along] for _, seat in poses[each])
-        for each in bound
-    ]
+    stack = _levels(satellite, module, {each: poses[each] for each in bound})
+    steps_mm = np.full((len(stack) + 1,) * 2, _NEVER_MM)
+    for (i, lower), (j, upper) in itertools.permutations(enumerate(stack), 2):
+        steps_mm[i, j] = min(
+            max(
+                _pitch_mm(satellite, module, *pair, any_spacer) for pair in itertools.product(*ways)
+            )
+            for ways in itertools.product(lower, upper)
+        )
+    for end_mm, sign in ((steps_mm[-1, :-1], -1), (steps_mm[:-1, -1], 1)):
+        end_mm[:] = [
+            min(max(_reach_mm(posed, along, sign) for posed in way) for way in level)
+            for level in stack
+        ]
     least_mm = steps_mm[linear_sum_assignment(steps_mm)].sum()
     room_mm = module.cavity.size_mm[along] * satellite.rules.max_occupancy
     if least_mm >= _NEVER_MM:
@@ -62,29 +69,56 @@ def causes(satellite: Satellite, module: Module) -> Iterator[str]:
             f"{trimmed(max(module.spacers_mm))} mm. Add a longer one to spacers_mm."
         )
     elif least_mm > room_mm + LENGTH_MM:
+        # Parts may also sit back to back, or be packed better by hand.
+        carried = sum(each.mount != "board" for each in bound)
+        taken = f"about {least_mm:.0f}" if carried > 1 else f"at least {trimmed(least_mm, 1)}"
         yield (
-            f"Closed up, what must go in {module.name} takes at least {trimmed(least_mm, 1)} mm, "
+            f"Closed up, what must go in {module.name} takes {taken} mm, "
             f"and there is room for {trimmed(room_mm, 1)} mm. In a longer bay, "
             "--minimize stack-length finds how much it needs."
         )
 
 
+def _levels(
+    satellite: Satellite, module: Module, poses: dict[Component, list[Posed]]
+) -> list[list[list[Posed]]]:
+    """For each board or carrier, the ways to load it."""
+    shared = []
+    for tray in trays(satellite, module):
+        parts = [each for each in tray if each.component in poses]
+        if len(parts) > 1:
+            shared.append(
+                [(each.component, fitted(module, each.component, each.seat)) for each in parts]
+            )
+    taken = {component for way in shared for component, _ in way}
+    alone = [[[posed] for posed in poses[each]] for each in poses if each not in taken]
+    return [[way] for way in shared] + alone
+
+
+def _reach_mm(posed: Posed, along: int, sign: int) -> float:
+    """From the lower face to the envelope's top (1) or bottom (-1)."""
+    component, seat = posed
+    assert seat.faces_mm
+    return half_size_mm(component.size_mm, seat.rotation_deg)[along] - sign * seat.faces_mm[0]
+
+
 def _pitch_mm(
     satellite: Satellite, module: Module, lower: Posed, upper: Posed, any_spacer: bool
 ) -> float:
-    """The least distance between the centres of neighbours."""
+    """The least distance between the lower faces of neighbours."""
     (_, under), (_, over) = lower, upper
     assert under.faces_mm and over.faces_mm
     touching_mm = clear_mm = under.faces_mm[1] - over.faces_mm[0]
     for low_mm, high_mm in forbidden(satellite, module, lower, upper):
         clear_mm = high_mm if low_mm < clear_mm < high_mm else clear_mm
     gap_mm = clear_mm - touching_mm - TYPED_MM
+    plate_mm = under.faces_mm[1] - under.faces_mm[0]
     if any_spacer or under.any_spacer or over.any_spacer:
-        return clear_mm
+        return plate_mm + clear_mm - touching_mm
     if module.spacers_mm:
-        return touching_mm + min(
+        return plate_mm + min(
             (mm for mm in module.spacers_mm if mm >= gap_mm), default=_NEVER_MM * 2
         )
     if step_mm := module.spacer_step_mm:
-        return touching_mm + step_mm * max(1, math.ceil(gap_mm / step_mm))
-    return clear_mm
+        return plate_mm + step_mm * max(1, math.ceil(gap_mm / step_mm))
+    return plate_mm + clear_mm - touching_mm

@@ -30,7 +30,7 @@ def check(scene: Scene, module: Module, review: Review) -> None:
         for below, above in itertools.pairwise(stack):
             _check_spacer(module, below, above, review)
     for level in stack:
-        if needs_slot(module, level.component):
+        if needs_slot(module, level.components[0]):
             _check_slot(module, level, review)
     if stack:
         review.listings.append(_listing(module, stack))
@@ -67,7 +67,7 @@ def _check_board(part: Part, review: Review) -> None:
 
 def _check_spacer(module: Module, below: Level, above: Level, review: Review) -> None:
     gap_mm, step_mm = above.low_mm - below.high_mm, module.spacer_step_mm
-    any_length = cut_to_length(module, below.component) or cut_to_length(module, above.component)
+    any_length = cut_to_length(module, below) or cut_to_length(module, above)
     if module.spacers_mm and not any_length:
         nearest_mm = min(module.spacers_mm, key=lambda length_mm: abs(length_mm - gap_mm))
     elif step_mm and not any_length:
@@ -84,7 +84,7 @@ def _check_spacer(module: Module, below: Level, above: Level, review: Review) ->
             TYPED_MM,
             "mm",
         ),
-        (below.name, above.name),
+        (*below.names, *above.names),
         f"The gap between {pair} is {trimmed(gap_mm)} mm; the nearest spacer is "
         f"{trimmed(nearest_mm)} mm."
         if gap_mm > -LENGTH_MM
@@ -108,17 +108,14 @@ def _check_slot(module: Module, level: Level, review: Review) -> None:
 def _listing(module: Module, stack: list[Level]) -> Listing:
     start_mm, end_mm = ends_mm(module)
     unders_mm = [start_mm, *(level.high_mm for level in stack)]
-    rows = [
-        (
-            str(order),
-            level.name,
-            *(fixed(mm, 2) for mm in (level.low_mm - under_mm, level.low_mm, level.high_mm)),
-        )
-        for order, (level, under_mm) in enumerate(zip(stack, unders_mm, strict=False), 1)
-    ]
+    rows = list[tuple[str, ...]]()
+    for order, (level, under_mm) in enumerate(zip(stack, unders_mm, strict=False), 1):
+        lengths_mm = level.low_mm - under_mm, level.low_mm, level.high_mm
+        rows.append((str(order), level.names[0], *(fixed(mm, 2) for mm in lengths_mm)))
+        rows += (("", f"and {name}", "", "", "") for name in level.names[1:])
     rows.append(("", "End of the rods", fixed(end_mm - unders_mm[-1], 2), fixed(end_mm, 2), ""))
     plugged = [
-        level for level in stack if not level.carrier and level.component.connector != "none"
+        level for level in stack if not level.carrier and level.components[0].connector != "none"
     ]
     slots = f" To keep these places: slots_mm = [{listed(level.low_mm for level in plugged)}]."
     return Listing(

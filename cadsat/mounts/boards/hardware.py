@@ -48,9 +48,10 @@ def holding(module: Module, stack: Sequence[Level]) -> Iterator[Hardware]:
     for gap, (below, above) in enumerate(zip([None, *stack], [*stack, None], strict=True), 1):
         low_mm, high_mm = below.high_mm if below else start_mm, above.low_mm if above else end_mm
         if high_mm - low_mm > LENGTH_MM:
-            holds = tuple(level.name for level in (below, above) if level)
+            holds = tuple(name for level in (below, above) if level for name in level.names)
             yield from spacers(module, low_mm, high_mm, gap, holds)
-    yield from (level.carrier for level in stack if level.carrier)
+    for level in stack:
+        yield from (level.carrier, *level.brackets) if level.carrier else ()
 
 
 def spacers(

@@ -11,7 +11,8 @@ from itertools import product
 import numpy as np
 
 from cadsat.figures import listed, trimmed
-from cadsat.model.hardware import Hardware
+from cadsat.model.hardware import Hardware, Prism
+from cadsat.model.mass import MassProperties
 from cadsat.model.parts import Component, Fixed, Module
 from cadsat.model.rules import KeepOut
 from cadsat.model.satellite import Satellite
@@ -22,7 +23,7 @@ from cadsat.model.space import (
     rotation_matrix,
     vec3,
 )
-from cadsat.model.tolerances import LENGTH_MM
+from cadsat.model.tolerances import LENGTH_MM, ROUNDING_MM
 from cadsat.mounts.boards import carriers
 from cadsat.mounts.boards.as_built import standing_fixed
 from cadsat.mounts.boards.board import MisfitError, board_of
@@ -32,9 +33,11 @@ from cadsat.mounts.boards.pattern import rotation_deg
 from cadsat.mounts.boards.shapes import Taken, at_height, box_shape, fixed_shape, taken_by
 from cadsat.mounts.boards.stack import (
     TYPED_MM,
+    Level,
     cut_to_length,
     needs_slot,
 )
+from cadsat.mounts.boards.trays import trays
 from cadsat.mounts.outside.places import past_outside_parts
 from cadsat.mounts.seat import FIT_MM, Seat, half_size_mm, pin_of, seats_in_cavity
 from cadsat.terms.states.flight import obstacles
@@ -48,8 +51,8 @@ def seats(satellite: Satellite, module: Module, component: Component) -> Iterato
     """One for each pose and each stretch that is free of fixed items, or each slot."""
     along = axis_index(module.axis)
     for pose in _poses(satellite, module, component):
-        taken = taken_by(satellite, module, component, pose)
-        seat = _fitted(module, pose, taken)
+        taken = taken_by(module, component, pose)
+        seat = fitted(module, component, pose)
         for low_mm, high_mm in _stretches(satellite, module, pose, taken):
             yield replace(
                 seat,
@@ -68,7 +71,7 @@ def forbidden(
     """
     if all(pin_of(satellite.pinned, component) for component, _ in (one, other)):
         return []
-    mine, theirs = taken_by(satellite, module, *one), taken_by(satellite, module, *other)
+    mine, theirs = taken_by(module, *one), taken_by(module, *other)
     slotted = all(needs_slot(module, component) for component, _ in (one, other))
     along, clearance_mm = axis_index(module.axis), satellite.rules.clearance_mm
     return [*_too_near(mine, theirs, along, clearance_mm, slotted)]
@@ -86,14 +89,38 @@ def _too_near(
     if solid and not slotted:
         solid = [(solid[0][0], solid[-1][1])]
     kept_free = spans(mine.solids, theirs.keep_outs, 0) + spans(mine.keep_outs, theirs.solids, 0)
-    return joined(solid + kept_free)
+    intervals = joined(solid + kept_free)
+    if not _may_share(mine, theirs, along, clearance_mm):
+        return intervals
+    level_mm = mine.level.low_mm - theirs.level.low_mm
+    return [
+        span
+        for low, high in intervals
+        for span in (
+            [(low, level_mm), (level_mm, high)] if low < level_mm < high else [(low, high)]
+        )
+    ]
+
+
+def _may_share(mine: Taken, theirs: Taken, along: int, clearance_mm: float) -> bool:
+    """Whether two parts can be on one carrier, beside each other or back to back.
+
+    One's plate must cover the other's, so that the shared one takes no room that neither had.
+    """
+    if not (mine.level.carrier and theirs.level.carrier):
+        return False
+    step_mm = np.eye(3)[along] * (mine.level.low_mm - theirs.level.low_mm)
+    plate, other = mine.level.carrier.box, Prism(theirs.level.carrier.box).moved(step_mm).box
+    covered = Box.around((plate, other)).volume_mm3 < max(plate.volume_mm3, other.volume_mm3) + 0.01
+    gap_mm = -mine.on_plate.shared_mm(Prism(theirs.on_plate).moved(step_mm).box).min()
+    return bool(covered and gap_mm > clearance_mm - 2 * ROUNDING_MM)
 
 
 def why_not(satellite: Satellite, module: Module, component: Component) -> str | None:
     """What keeps a component that has no seat off these rods, if it is known."""
     along = axis_index(module.axis)
     if poses := list(_poses(satellite, module, component)):
-        taken = taken_by(satellite, module, component, poses[0])
+        taken = taken_by(module, component, poses[0])
         start_mm, end_mm = poses[0].low_mm[along], poses[0].high_mm[along]
         names = [
             name
@@ -132,6 +159,9 @@ def _poses(satellite: Satellite, module: Module, component: Component) -> Iterat
         yield from _board_poses(satellite, module, component)
     elif component.mount is None:
         yield from carriers.poses(satellite, module, component)
+        if not component.face:
+            beside = (each for tray in trays(satellite, module) for each in tray)
+            yield from (each.seat for each in beside if each.component.name == component.name)
 
 
 def _board_poses(satellite: Satellite, module: Module, component: Component) -> Iterator[Seat]:
@@ -151,17 +181,23 @@ def _board_poses(satellite: Satellite, module: Module, component: Component) -> 
     yield from past_outside_parts(satellite, component, found)
 
 
-def _fitted(module: Module, pose: Seat, taken: Taken) -> Seat:
-    """The pose with what the search must know of a seat on rods."""
-    level = taken.level
-    back_mm = np.negative(level.placement.position_mm)
-    replaced = [
+def plate_terms(module: Module, level: Level) -> tuple[MassProperties, ...]:
+    """What a level adds to the bare rods: its carrier, less the spacers that it replaces."""
+    replaced = (
         term
         for piece in spacers(module, level.low_mm, level.high_mm)
         for density in [piece.material.density_kg_mm3]
         for term in (piece.prisms[0].weighing(-density), piece.cuts[0].weighing(density))
-    ]
-    terms = (*replaced, *(level.carrier.mass_terms() if level.carrier else ()))
+    )
+    return (*replaced, *(level.carrier.mass_terms() if level.carrier else ()))
+
+
+def fitted(module: Module, component: Component, pose: Seat) -> Seat:
+    """The pose with what the search must know of a seat on rods."""
+    taken = taken_by(module, component, pose)
+    level, back_mm = taken.level, np.negative(taken.center_mm)
+    brackets = (term for piece in level.brackets for term in piece.mass_terms())
+    terms = (*plate_terms(module, level), *brackets)
     around = Box.around(shape.box for shape in (*taken.solids, *taken.keep_outs))
     return replace(
         pose,
@@ -171,7 +207,8 @@ def _fitted(module: Module, pose: Seat, taken: Taken) -> Seat:
         hardware=tuple(term.moved(back_mm) for term in terms),
         avoids_fixed=True,
         faces_mm=(level.low_mm, level.high_mm),
-        any_spacer=cut_to_length(module, level.component),
+        any_spacer=cut_to_length(module, level),
+        on_carrier=bool(level.carrier),
     )
 
 
@@ -180,12 +217,12 @@ def _stretches(satellite: Satellite, module: Module, pose: Seat, taken: Taken) -
     along, level = axis_index(module.axis), taken.level
     start_mm, end_mm = pose.low_mm[along], pose.high_mm[along]
     if level.carrier:
-        box, cavity = level.carrier.box, module.cavity
+        box, cavity = Box.around(shape.box for shape in taken.solids[1:]), module.cavity
         start_mm = max(start_mm, cavity.low_mm[along] - box.low_mm[along])
         end_mm = min(end_mm, cavity.high_mm[along] - box.high_mm[along])
-    slotted = needs_slot(module, level.component)
+    slotted = needs_slot(module, level.components[0])
     # A pin is the user's choice, and the verifier judges what it runs into.
-    pinned = pin_of(satellite.pinned, level.component)
+    pinned = pin_of(satellite.pinned, level.components[0])
     blockers = () if pinned else _blockers(satellite, along, taken, lenient=slotted)
     blocked = joined([span for _, spans in blockers for span in spans])
     free = []

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
-from functools import lru_cache
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -13,7 +13,6 @@ from cadsat.cad.hardware import Machined
 from cadsat.model.hardware import Prism
 from cadsat.model.layout import Placement
 from cadsat.model.parts import Component, Fixed, Module
-from cadsat.model.satellite import Satellite
 from cadsat.model.space import (
     AXES,
     ZERO,
@@ -38,32 +37,25 @@ class Taken:
     """What a component takes in one pose, with its centre at zero along the axis."""
 
     level: Level
-    solids: tuple[Shape, ...]  # itself and its carrier
+    center_mm: Vec3
+    solids: tuple[Shape, ...]  # itself and its brackets, then its carrier
     keep_outs: tuple[Shape, ...]
 
-
-@dataclass(frozen=True)
-class _Posed:
-    module: Module
-    component: Component
-    center_mm: Vec3
-    rotation_deg: Vec3
-    satellite: Satellite = field(compare=False)  # slow to hash, and no shape depends on it
+    @cached_property
+    def on_plate(self) -> Box:
+        """Around all that it takes but its carrier."""
+        return Box.around(shape.box for shape in (*self.solids[:-1], *self.keep_outs))
 
 
-def taken_by(satellite: Satellite, module: Module, component: Component, pose: Seat) -> Taken:
+def taken_by(module: Module, component: Component, pose: Seat) -> Taken:
     """The same object for the same pose."""
     center_mm = at_height(pose.low_mm, axis_index(module.axis), 0)
-    return _taken(_Posed(module, component, center_mm, pose.rotation_deg, satellite))
+    return _taken(module, component, center_mm, pose.rotation_deg)
 
 
 @lru_cache(maxsize=4096)
-def _taken(posed: _Posed) -> Taken:
-    satellite, module, component = posed.satellite, posed.module, posed.component
-    center_mm, turn_deg = posed.center_mm, posed.rotation_deg
-    level = level_of(
-        satellite, module, component, Placement(component.name, module.name, center_mm, turn_deg)
-    )
+def _taken(module: Module, component: Component, center_mm: Vec3, turn_deg: Vec3) -> Taken:
+    level = level_of(module, component, Placement(component.name, module.name, center_mm, turn_deg))
     turn = rotation_matrix(turn_deg)
     envelope = Box(center_mm, vec3(np.multiply(half_size_mm(component.size_mm, turn_deg), 2)))
     round_axis = AXES[np.abs(turn[:, 2]).argmax()] if component.shape == "cylinder" else None
@@ -71,15 +63,15 @@ def _taken(posed: _Posed) -> Taken:
     solids = [
         Shape(geometry(module, component) or geometry_of(component), center_mm, turn_deg, prisms)
     ]
-    if carrier := level.carrier:
-        solids.append(Shape(Machined.of(carrier), carrier.box.center_mm, ZERO, carrier.prisms))
+    for piece in (*level.brackets, level.carrier) if level.carrier else ():
+        solids.append(Shape(Machined.of(piece), piece.box.center_mm, ZERO, piece.prisms))
     keep_outs = []
     for face, depth_mm in component.keep_out_mm:
         normal = turn @ face_normal(face)
         size_mm = np.where(normal, depth_mm, envelope.size_mm)
         middle_mm = center_mm + normal * (size_mm + envelope.size_mm) / 2
         keep_outs += [box_shape(Box(vec3(middle_mm), vec3(size_mm)))] if depth_mm else []
-    return Taken(level, tuple(solids), tuple(keep_outs))
+    return Taken(level, center_mm, tuple(solids), tuple(keep_outs))
 
 
 def fixed_shape(item: Fixed) -> Shape:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from cadsat.model.hardware import Hardware
 from cadsat.model.layout import Layout, Placement
 from cadsat.model.parts import Component, Module
 from cadsat.model.satellite import Satellite
 from cadsat.model.space import axis_index
+from cadsat.model.tolerances import LENGTH_MM
 from cadsat.mounts.boards import carriers
 from cadsat.mounts.boards.board import MisfitError, board_of
 
@@ -18,46 +19,69 @@ TYPED_MM = 0.02
 
 @dataclass(frozen=True)
 class Level:
-    """A board, or a part on its carrier. Its faces are along the satellite's axis."""
+    """A board, or a carrier with its parts. Its faces are along the satellite's axis."""
 
-    component: Component
-    placement: Placement
+    components: tuple[Component, ...]
     low_mm: float
     high_mm: float
     carrier: Hardware | None = None
+    brackets: tuple[Hardware, ...] = ()  # on the carrier
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(component.name for component in self.components)
 
     @property
     def name(self) -> str:
-        return self.component.name
+        """That of its one component, or of a carrier with several."""
+        return self.carrier.name if self.carrier and self.names[1:] else self.names[0]
 
 
-def level_of(satellite: Satellite, module: Module, component: Component, at: Placement) -> Level:
-    """Raises MisfitError for a board that cannot go on these rods."""
+def level_of(module: Module, component: Component, at: Placement) -> Level:
+    """Of the component alone. Raises MisfitError for a board that cannot go on these rods."""
     along = axis_index(module.axis)
     if component.mount == "board":
-        low_mm, high_mm = board_of(module, component).faces_mm
-        return Level(component, at, at.position_mm[along] + low_mm, at.position_mm[along] + high_mm)
-    carrier = carriers.carrier(satellite, module, component, at)
-    plate = carrier.prisms[0].box
-    return Level(component, at, float(plate.low_mm[along]), float(plate.high_mm[along]), carrier)
+        low_mm, high_mm = (
+            at.position_mm[along] + mm for mm in board_of(module, component).faces_mm
+        )
+        return Level((component,), low_mm, high_mm)
+    plate, brackets = carriers.carrying(module, component, at)
+    low_mm, high_mm = float(plate.box.low_mm[along]), float(plate.box.high_mm[along])
+    return Level((component,), low_mm, high_mm, plate, brackets)
 
 
 def levels(satellite: Satellite, module: Module, layout: Layout) -> list[Level]:
-    """Without what cannot be on the rods, which the verifier reports."""
-    found = []
+    """Carriers at one height are one plate. What cannot be on the rods is left to the verifier."""
+    found: list[Level] = []
     for at in layout.placements:
         component = satellite.component_named[at.name]
-        if at.module == module.name and component.mount != "outside":
-            try:
-                found.append(level_of(satellite, module, component, at))
-            except MisfitError:
-                continue
+        if at.module != module.name or component.mount == "outside":
+            continue
+        try:
+            level = level_of(module, component, at)
+        except MisfitError:
+            continue
+        for index, other in enumerate(found):
+            if level.carrier and other.carrier and abs(level.low_mm - other.low_mm) <= LENGTH_MM:
+                plate = carriers.merged(other.carrier, level.carrier, module)
+                found[index] = replace(
+                    other,
+                    components=(*other.components, component),
+                    carrier=plate,
+                    brackets=tuple(
+                        replace(each, on=plate.name) for each in other.brackets + level.brackets
+                    ),
+                )
+                break
+        else:
+            found.append(level)
     return sorted(found, key=lambda level: (level.low_mm + level.high_mm, level.name))
 
 
-def cut_to_length(module: Module, component: Component) -> bool:
+def cut_to_length(module: Module, level: Level) -> bool:
     """Whether its spacers may have any length: else two parts could not both be flush."""
-    return component.mount != "board" and (component.face or "")[1:] == module.axis
+    looking_along = ((each.face or "")[1:] == module.axis for each in level.components)
+    return bool(level.carrier) and any(looking_along)
 
 
 def needs_slot(module: Module, component: Component) -> bool:

@@ -13,7 +13,7 @@ import numpy as np
 
 from cadsat.model.boxes import intersection, with_span
 from cadsat.model.hardware import Hardware, Prism
-from cadsat.model.space import FACES, ZERO, Box, Face, axis_index, vec3
+from cadsat.model.space import FACES, ZERO, Box, Face, axis_index, face_sign, vec3
 from cadsat.mounts.holders.pose import Pose, beyond, grown
 
 FOOT_MM = 10.0  # room for a screw's head
@@ -30,10 +30,13 @@ class Bracket:
 def lying(pose: Pose, toward: Face, plate_mm: float) -> list[Bracket]:
     """The ways to hold a part whose side is to the plate, the best first."""
     found = []
-    if (axis := pose.round_axis) and axis != toward[1]:
-        diameter_mm, _, length_mm = pose.component.size_mm
-        if length_mm >= diameter_mm or not pose.has_flat_face:
-            found.append(_saddles(pose, toward, plate_mm))
+    diameter_mm, _, length_mm = pose.component.size_mm
+    if pose.round_axis == toward[1]:
+        clamped = not pose.has_flat_face and toward != pose.component.face
+    else:
+        clamped = bool(pose.round_axis) and (length_mm >= diameter_mm or not pose.has_flat_face)
+    if clamped:
+        found.append(_saddles(pose, toward, plate_mm))
     upright_fits = pose.mounting[1] != toward[1] and pose.mounting != pose.component.face
     if upright_fits and pose.has_flat_face:
         found += [_angle(pose, toward, plate_mm, under=under) for under in (True, False)]
@@ -99,20 +102,22 @@ def _angle(pose: Pose, toward: Face, plate_mm: float, *, under: bool) -> Bracket
 
 
 def _saddles(pose: Pose, toward: Face, plate_mm: float) -> Bracket:
-    """Blocks that clamp a cylinder: two, or one if it is short."""
+    """Blocks that clamp a cylinder: two, or one if it is short or stands on the plate."""
     along, length_mm = axis_index(pose.turned("+z")), pose.component.size_mm[2]
     width_mm = min(2 * plate_mm, length_mm)
     block = Box(ZERO, vec3(np.add(pose.envelope.size_mm, 2 * plate_mm)))
     reach_mm = round(0.3 * length_mm)
     places_mm = (-reach_mm, reach_mm) if length_mm >= 4 * width_mm and reach_mm else (0,)
+    stands = along == axis_index(toward)
+    foot_mm = face_sign(toward) * (length_mm - width_mm) / 2
     pieces = []
-    for number, at_mm in enumerate(places_mm, 1):
+    for number, at_mm in enumerate((foot_mm,) if stands else places_mm, 1):
         span = (along, at_mm - width_mm / 2, at_mm + width_mm / 2)
         saddle = _bracket(pose, [with_span(block, *span)])
         name = f"Saddle {number} of {pose.component.name}"
         bore = Prism(with_span(pose.envelope, *span), pose.round_axis)
         pieces.append(replace(saddle, name=name, kind="saddle", cuts=(bore,)))
-    return Bracket(toward, plate_mm, tuple(pieces))
+    return Bracket(toward, 0 if stands else plate_mm, tuple(pieces))
 
 
 def _bracket(pose: Pose, boxes: list[Box]) -> Hardware:

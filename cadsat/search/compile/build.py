@@ -171,7 +171,7 @@ def _options(
         rows.append(
             (module, half, offset, round_axis, radius, seat.low_mm, seat.high_mm, moments,
              len(zones), len(zones) + len(entry.zones), entry.vouched, faces, 0, seat.any_spacer,
-             satellite.components[entry.component].mount == "outside",
+             seat.on_carrier, satellite.components[entry.component].mount == "outside",
              seat.rotation_deg, pose.center_of_mass_mm, pose.second_kg_mm2,
              holders.index(seat.holder), grid.steps_mm(satellite, seat))
         )  # fmt: skip

@@ -9,11 +9,20 @@ from __future__ import annotations
 import math
 
 from cadsat.model.space import Array
+from cadsat.model.tolerances import LENGTH_MM
 from cadsat.search.kernel.jit import Record, Table, inline
 from cadsat.search.kernel.problem import Indices, Problem
 
 HAIR_MM = 1e-7  # sums of spacers are not exact
 SLOT_MM = 0.019  # by which a spacer may miss the gap between two slots or pins, which are typed
+LEVEL_MM = LENGTH_MM  # carriers that are this near in height are one plate
+
+
+@inline
+def on_one_plate(one: Record, other: Record, above_mm: float) -> bool:
+    """Whether two options share a carrier, when the other is at `above_mm` over the one."""
+    level = abs(above_mm + other.face_mm[0] - one.face_mm[0]) <= LEVEL_MM
+    return bool(one.on_carrier and other.on_carrier and level)
 
 
 @inline
@@ -67,7 +76,8 @@ def rest_mm(
     anchor: int,
 ) -> float:
     """The height nearest to a wish at which a member, stacked up (1) or down (-1) from the anchor,
-    is past `bound_mm`, on a spacer, and clear of all between. Those are at `along_mm`.
+    is past `bound_mm`, on a spacer or on the last one's carrier, and clear of all between. Those
+    are at `along_mm`.
     """
     own = problem.options[spots[members[rank]].option]
     last = problem.options[spots[members[rank - way]].option]
@@ -77,15 +87,18 @@ def rest_mm(
     wanted, least = max(0.0, way * (wish_mm - touching)), max(0.0, way * (bound_mm - touching))
     if cut:
         wanted = step * math.floor(wanted / step + 0.5)
+    shared = along_mm[rank - way] + last.face_mm[0] - own.face_mm[0]
+    sharing = own.on_carrier and last.on_carrier and way * (bound_mm - shared) < HAIR_MM
+    sharing = sharing and way * (wish_mm - touching) < 0
     while True:
         gap = _spacer_from(module, problem.numbers, cut, wanted, least)
-        at, more = touching + way * gap, 0.0
+        at, more = shared if sharing else touching + way * gap, 0.0
         for other in range(anchor, rank, way):
             option = problem.options[spots[members[other]].option]
             more = max(more, _way_out_mm(problem, module, option, own, at - along_mm[other], way))
         if not more:
             return float(at)
-        least = gap + more
+        least, sharing = least if sharing else gap + more, False
 
 
 @inline
@@ -101,7 +114,8 @@ def measure_boards(problem: Problem, module: Record, spots: Table, members: Indi
             other, above = problem.options[under.option], at - under.position_mm[axis]
             if not (own.vouched and other.vouched):
                 breach += _way_out_mm(problem, module, other, own, above, 1)
-            if lower == rank - 1:  # vouched for or not: what was between them may have left
+            # Vouched for or not: what was between them may have left.
+            if lower == rank - 1 and not on_one_plate(other, own, above):
                 gap = above + own.face_mm[0] - other.face_mm[1]
                 cut = _is_cut_to_length(module, own, other)
                 misfit = abs(gap - _spacer_from(module, problem.numbers, cut, gap, 0.0))

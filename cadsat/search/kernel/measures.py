@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from cadsat.model.mass import M2_PER_MM2
-from cadsat.model.space import Vec3
+from cadsat.model.space import Array, Vec3
 from cadsat.search.kernel.calls import call_at
 from cadsat.search.kernel.jit import Record, Table, inline
 from cadsat.search.kernel.problem import (
@@ -25,9 +25,9 @@ OVERWEIGHT_MM_PER_KG = 100.0  # what too much mass counts as, beside a centre ou
 
 
 @inline
-def add_moments(sums: Record, option: Record, spot: Record, sign: float) -> None:
+def add_moments(total: Array, option: Record, spot: Record, sign: float) -> None:
     """Add a component with its hardware to the moments, or with sign -1 take it out."""
-    own, total = option.moments, sums.moments
+    own = option.moments
     x, y, z = spot.position_mm[0], spot.position_mm[1], spot.position_mm[2]
     first_x, first_y, first_z = own[1] + own[0] * x, own[2] + own[0] * y, own[3] + own[0] * z
     total[0] += sign * own[0]

@@ -89,8 +89,8 @@ def _accepts(problem: Problem, now: State, trial: Trial, energy: Record, ceiling
         repair(problem, trial, trial.touched[index], counts.axis, counts.gather)
     for index in range(counts.moved):
         old, spot = now.spots[trial.moved[index]], new.spots[trial.moved[index]]
-        add_moments(after, problem.options[old.option], old, -1.0)
-        add_moments(after, problem.options[spot.option], spot, 1.0)
+        add_moments(after.moments, problem.options[old.option], old, -1.0)
+        add_moments(after.moments, problem.options[spot.option], spot, 1.0)
     measure_inertia(whole, modules, after, new.totals)
     after.measures[OVERLAP] = after.measures[LINKS] = 0.0
     # The moved components' breaches are added, and then what they had before is taken off.

@@ -28,12 +28,13 @@ BREACH_MM = 2e-7  # anything less is rounding
 # One way for a component to sit. It takes a room of `half_mm`, whose centre is its position, from
 # `low_mm` to `high_mm`; its own centre is `offset_mm` from that. `moments` are as in MOMENTS, about
 # the position, with the hardware that moves along. The verifier has passed `vouched` options side
-# by side. `face_mm`, `profile` and `any_spacer` are for a seat on rods. One that is
+# by side. `face_mm`, `profile`, `any_spacer` and `on_carrier` are for a seat on rods. One that is
 # `outside` counts in its module's load, but is not among its members.
 OPTION = record(
     module=int, half_mm=3, offset_mm=3, round_axis=int, radius_mm=float, low_mm=3, high_mm=3,
     moments=10, first_zone=int, end_zone=int, vouched=int, face_mm=2, profile=int, any_spacer=int,
-    outside=int,    rotation_deg=3, center_of_mass_mm=3, second_kg_mm2=6, holder=int, grid_mm=3,
+    on_carrier=int, outside=int, rotation_deg=3, center_of_mass_mm=3, second_kg_mm2=6, holder=int,
+    grid_mm=3,
 )  # fmt: skip
 ZONE = record(position_mm=3, half_mm=3, round_axis=int, radius_mm=float)
 # `home` is the option that leaves it where the start has it.

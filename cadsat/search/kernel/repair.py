@@ -7,8 +7,8 @@ from __future__ import annotations
 
 import math
 
-from cadsat.search.kernel.boards import measure_boards, rest_mm
-from cadsat.search.kernel.gaps import spacing_mm
+from cadsat.search.kernel.boards import HAIR_MM, measure_boards, on_one_plate, rest_mm
+from cadsat.search.kernel.gaps import gap_mm, spacing_mm
 from cadsat.search.kernel.jit import inline
 from cadsat.search.kernel.problem import CROWDING, NO_AXIS, Problem
 from cadsat.search.kernel.state import sort_members
@@ -58,6 +58,23 @@ def _repair_stack(problem: Problem, trial: Trial, index: int, gather: bool) -> N
 
 
 @inline
+def _shares(problem: Problem, trial: Trial, index: int, rank: int) -> bool:
+    """Whether, at the heights in `along_mm`, a member is on the carrier of the one before it."""
+    if not rank:
+        return False
+    spots, members, along = trial.state.spots, trial.state.members, trial.along_mm
+    one, other = spots[members[index, rank - 1]].option, spots[members[index, rank]].option
+    return on_one_plate(problem.options[one], problem.options[other], along[rank] - along[rank - 1])
+
+
+@inline
+def _would_join(trial: Trial, index: int, rank: int) -> bool:
+    """Whether a member's room reaches that of the one before it, so that they move as one."""
+    spots, members = trial.state.spots, trial.state.members
+    return gap_mm(spots[members[index, rank - 1]], spots[members[index, rank]], 0.0) <= HAIR_MM
+
+
+@inline
 def _pool(problem: Problem, trial: Trial, index: int, gather: bool) -> int:
     """Turn the closed-up heights into the nearest positions free of overlap, and count the blocks.
 
@@ -74,7 +91,11 @@ def _pool(problem: Problem, trial: Trial, index: int, gather: bool) -> int:
         moment = mass * ((bay.focus_mm[axis] if gather else spot.position_mm[axis]) - lift)
         low, high = option.low_mm[axis] - lift, option.high_mm[axis] - lift
         at = min(max(moment / mass, low), high)
-        while pools and trial.pools[pools - 1].at_mm > at:
+        joining = _shares(problem, trial, index, rank) and _would_join(trial, index, rank)
+        if joining:
+            under = trial.pools[pools - 1]
+            joining = max(low, under.low_mm) <= min(high, under.high_mm) + HAIR_MM
+        while pools and (trial.pools[pools - 1].at_mm > at or (joining and size == 1)):
             pools -= 1
             under = trial.pools[pools]
             size += under.size
@@ -107,12 +128,14 @@ def _fit_spacers(problem: Problem, trial: Trial, index: int) -> None:
     """Make the gaps between blocks into spacers, outward from the member with the least play."""
     state, module, along = trial.state, problem.modules[index], trial.along_mm
     members, axis = state.members[index, : state.bays[index].count], module.axis
-    anchor, least = 0, math.inf
+    anchor, least, before = 0, math.inf, math.inf
     for rank in range(len(members)):
         option = problem.options[state.spots[members[rank]].option]
         play = min(along[rank] - option.low_mm[axis], option.high_mm[axis] - along[rank])
         play += 1e-3 * (option.high_mm[axis] - option.low_mm[axis])
-        if play < least and not option.any_spacer:
+        shared = _shares(problem, trial, index, rank)
+        play = before = min(play, before) if shared else play
+        if play < least and (shared or not option.any_spacer):
             anchor, least = rank, play
     for count in range(1, len(members)):
         rank = anchor + count if anchor + count < len(members) else len(members) - 1 - count

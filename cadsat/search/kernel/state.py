@@ -150,9 +150,14 @@ def enter(problem: Problem, state: State, component: int, option: int, wish_mm: 
 
 @inline
 def height_mm(options: Table, spot: Record, axis: int) -> float:
-    """What orders a stack: the position or, on rods, the middle between the two faces."""
-    faces = options[spot.option].face_mm
-    return float(spot.position_mm[axis] + (faces[0] + faces[1]) / 2)
+    """What orders a stack: the position or, on rods, the middle between the two faces.
+
+    Of the parts on one carrier, the first is the one that decides the spacer under it.
+    """
+    option = options[spot.option]
+    middle = (option.face_mm[0] + option.face_mm[1]) / 2
+    ahead = 1e-6 * option.on_carrier * (option.half_mm[axis] + middle + option.any_spacer / 10)
+    return float(spot.position_mm[axis] + middle - ahead)
 
 
 @inline
@@ -228,7 +233,7 @@ def weigh_all(problem: Problem, state: State) -> None:
     for k in range(10):
         sums.moments[k] = problem.whole[0].still[k]
     for spot in state.spots:
-        add_moments(sums, problem.options[spot.option], spot, 1.0)
+        add_moments(sums.moments, problem.options[spot.option], spot, 1.0)
     add_terms_mass(problem, state.spots, state.sums, state.totals)
     measure_inertia(problem.whole[0], len(problem.modules), sums, state.totals)
     for term in problem.terms:

@@ -75,9 +75,9 @@ def _on_rods(scene: Scene, module: Module, thermal: Thermal) -> _Seated:
     heights_mm = np.clip([(each.low_mm + each.high_mm) / 2 for each in stack], start_mm, end_mm)
     lengths_mm = np.diff([start_mm, *heights_mm, end_mm])
     resistances_k_w = 1 / thermal.joint_w_k + lengths_mm * paths.spacers_k_w_mm(module)
-    rises_k = chain_rises_k(resistances_k_w, np.array([each.component.power_w for each in stack]))
-    for level, rise_k in zip(stack, rises_k.tolist(), strict=True):
-        yield level.name, f"{module.name} spacers", rise_k
+    powers_w = np.array([sum(each.power_w for each in level.components) for level in stack])
+    for level, rise_k in zip(stack, chain_rises_k(resistances_k_w, powers_w).tolist(), strict=True):
+        yield from ((name, f"{module.name} spacers", rise_k) for name in level.names)
 
 
 def _on_plates(scene: Scene, module: Module) -> _Seated:

@@ -6,6 +6,7 @@ import numpy as np
 
 from cadsat.model.space import Array
 from cadsat.model.tolerances import LENGTH_MM
+from cadsat.search.kernel.boards import LEVEL_MM
 from cadsat.search.kernel.jit import Record, Table, inline, kernel
 from cadsat.search.kernel.spot import center_mm
 from cadsat.search.kernel.term import record
@@ -21,7 +22,7 @@ COUNTS = record(
 )  # fmt: skip
 PART = record(
     power_w=float, most_k=float, seat=int, conductor=int, u_mm=float, v_mm=float,
-    below_k_w=float, rise_k=float,
+    joints=int, below_k_w=float, rise_k=float,
 )  # fmt: skip
 # A seat with an `otherwise` holds only while the centre is `at_mm` along `axis`. In a stack,
 # `at_mm` is from the centre up to the board's plate.
@@ -147,14 +148,21 @@ def _warm_plate(parts: Table, responses: Array, conductor: int) -> None:
 def _warm_stack(parts: Table, stack: Record, conductor: int) -> None:
     """Heat divides between the two ends by the resistances toward them."""
     whole_k_w = stack.joint_k_w + stack.k_w_mm * stack.size_mm[0]
+    for index, part in enumerate(parts):
+        if part.conductor == conductor:
+            part.joints = 1  # parts on one carrier have one between them
+            for other in parts[:index]:
+                if other.conductor == conductor and abs(other.u_mm - part.u_mm) <= LEVEL_MM:
+                    part.joints = 0
     for part in parts:
         if part.conductor == conductor:
             joints = 1
             for other in parts:
-                joints += (other.conductor == conductor) & (other.u_mm < part.u_mm)
+                if other.conductor == conductor and other.u_mm < part.u_mm - LEVEL_MM:
+                    joints += other.joints
             part.below_k_w = joints * stack.joint_k_w + part.u_mm * stack.k_w_mm
             part.rise_k = 0.0
-            whole_k_w += stack.joint_k_w
+            whole_k_w += part.joints * stack.joint_k_w
     for hot in parts:
         if hot.conductor == conductor and hot.power_w:
             upward_w = hot.power_w * hot.below_k_w / whole_k_w

@@ -107,7 +107,7 @@ class _Seating:
             return [seat(paths.FRAME)]
         if module.mount == "boards":
             try:
-                level, axis = level_of(satellite, module, component, at), axis_index(module.axis)
+                level, axis = level_of(module, component, at), axis_index(module.axis)
             except MisfitError:
                 return [seat(None)]
             above_mm = (level.low_mm + level.high_mm) / 2 - position_mm[axis]

@@ -2,26 +2,31 @@
 
 from __future__ import annotations
 
+import itertools
+
 from cadsat.mounts.boards.stack import levels
 from cadsat.terms.order.rules import Link, all_links, connectors
 from cadsat.verifier.review import Review, measure
 from cadsat.verifier.scene import Scene
 
+Places = dict[str, int]  # by component, from the bottom up; those on one carrier have the same
+
 
 def check(scene: Scene, review: Review) -> None:
-    satellite, stack_of = scene.satellite, dict[str, list[str]]()
+    satellite, stack_of = scene.satellite, dict[str, Places]()
     for module in satellite.modules:
         if module.mount == "boards":
-            stack = [level.name for level in levels(satellite, module, scene.layout)]
+            found = levels(satellite, module, scene.layout)
+            stack = {name: at for at, level in enumerate(found) for name in level.names}
             stack_of.update(dict.fromkeys(stack, stack))
             for connector, names in connectors(satellite, module).items():
                 _check_run(module.name, stack, connector, names, review)
     for link in all_links(satellite):
         if link.name in scene.parts and link.other in scene.parts:
-            _check_link(link, stack_of.get(link.name, []), review)
+            _check_link(link, stack_of.get(link.name, {}), review)
 
 
-def _check_link(link: Link, stack: list[str], review: Review) -> None:
+def _check_link(link: Link, stack: Places, review: Review) -> None:
     kind, name, other = link
     demand = kind if name == other else f"{kind.replace('_', ' ')} {other}"
     if name not in stack:
@@ -29,14 +34,15 @@ def _check_link(link: Link, stack: list[str], review: Review) -> None:
     elif other not in stack:
         off, fact = 1, "they are not in one stack"
     else:
-        at, other_at = stack.index(name), stack.index(other)
+        at, other_at = stack[name], stack[other]
         off = {
             "first": at,
-            "last": len(stack) - 1 - at,
-            "next_to": abs(at - other_at) - 1,
-            "above": max(other_at - at, 0),
+            "last": max(stack.values()) - at,
+            "next_to": max(abs(at - other_at) - 1, 0),
+            "above": max(other_at - at, int(at == other_at)),
         }[kind]
-        fact = f"from the bottom the order is {', '.join(stack)}"
+        order = (" + ".join(names) for _, names in itertools.groupby(stack, stack.get))
+        fact = f"from the bottom the order is {', '.join(order)}"
     review.add(
         measure("order", f"{name} {demand}", off, "<=", 0, "places"),
         tuple(dict.fromkeys((name, other))),
@@ -46,18 +52,20 @@ def _check_link(link: Link, stack: list[str], review: Review) -> None:
 
 
 def _check_run(
-    module: str, stack: list[str], connector: str, names: tuple[str, ...], review: Review
+    module: str, stack: Places, connector: str, names: tuple[str, ...], review: Review
 ) -> None:
-    places = [at for at, name in enumerate(stack) if name in names]
-    if len(places) < 2:
+    if len(run := [name for name in stack if name in names]) < 2:
         return
-    between = [name for name in stack[places[0] : places[-1]] if name not in names]
+    first, last = run[0], run[-1]
+    between = [
+        name for name in stack if stack[first] < stack[name] < stack[last] and name not in run
+    ]
     review.add(
         measure(
             "connector", f"breaks in {connector} of {module}", len(between), "<=", 0, "components"
         ),
         (*between, module),
-        f"The {connector} connector runs from {stack[places[0]]} to {stack[places[-1]]} in "
+        f"The {connector} connector runs from {first} to {last} in "
         f"{module}, and is broken by {', '.join(between)}.",
         line=(module, connector),
     )

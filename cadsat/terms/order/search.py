@@ -8,6 +8,7 @@ import numpy as np
 
 from cadsat.model.satellite import Satellite
 from cadsat.model.space import Array
+from cadsat.search.kernel.boards import LEVEL_MM
 from cadsat.search.kernel.jit import Record, Table, inline, kernel
 from cadsat.search.kernel.problem import Problem
 from cadsat.search.kernel.term import CompiledTerm, Measure, record
@@ -49,10 +50,16 @@ def _height_mm(spot: Record, numbers: Array) -> float:
 
 
 @inline
+def _is_between(spot: Record, numbers: Array, low_mm: float, high_mm: float) -> bool:
+    """Not if it is on one carrier with either end."""
+    return low_mm + LEVEL_MM < _height_mm(spot, numbers) < high_mm - LEVEL_MM
+
+
+@inline
 def _between(spots: Table, numbers: Array, module: int, low_mm: float, high_mm: float) -> int:
     count = 0
     for spot in spots:
-        count += spot.module == module and low_mm < _height_mm(spot, numbers) < high_mm
+        count += spot.module == module and _is_between(spot, numbers, low_mm, high_mm)
     return count
 
 
@@ -61,18 +68,20 @@ def _breaches(spots: Table, data: Table, numbers: Array, moments: Table, measure
     total = 0
     for rule in data.view(RULE):
         if rule.kind == RUN:
-            low, high, members = math.inf, -math.inf, 0
+            low, high = math.inf, -math.inf
             for index in range(len(spots)):
                 at = _height_mm(spots[index], numbers)
                 if numbers[rule.other + index] and spots[index].module == rule.one and at == at:
-                    low, high, members = min(low, at), max(high, at), members + 1
-            total += max(0, _between(spots, numbers, rule.one, low, high) - max(0, members - 2))
+                    low, high = min(low, at), max(high, at)
+            for index in range(len(spots)):
+                if not numbers[rule.other + index] and spots[index].module == rule.one:
+                    total += _is_between(spots[index], numbers, low, high)
             continue
         one, other = spots[rule.one], spots[rule.other]
         at, others = _height_mm(one, numbers), _height_mm(other, numbers)
         if one.module != other.module or math.isnan(at + others):
             total += ELSEWHERE
-        elif rule.kind != ABOVE or at <= others:
+        elif rule.kind != ABOVE or at <= others + LEVEL_MM:
             low = -math.inf if rule.kind == FIRST else min(at, others)
             high = math.inf if rule.kind == LAST else max(at, others)
             total += (rule.kind == ABOVE) + _between(spots, numbers, one.module, low, high)

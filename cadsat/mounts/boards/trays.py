@@ -1,0 +1,157 @@
+"""Places off a stack's axis, in which small parts fit side by side on one carrier.
+
+Each part gets one such place, besides those on the axis. The search decides which it takes, and
+which parts then share a plate.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from cadsat.model.parts import Component, Module
+from cadsat.model.satellite import Satellite
+from cadsat.model.space import Array, Box, axis_index, vec3
+from cadsat.model.tolerances import ROUNDING_MM
+from cadsat.mounts.boards import carriers
+from cadsat.mounts.boards.pattern import ring_mm, rods_mm
+from cadsat.mounts.boards.shapes import taken_by
+from cadsat.mounts.seat import Seat, pin_of
+
+
+@dataclass(frozen=True, eq=False)
+class Footprint:
+    """A part in one pose, with its bracket and keep-outs."""
+
+    component: Component
+    seat: Seat
+    corners_mm: Array  # the low and the high one, across the axis
+    height_mm: float  # above the plate's middle, or negative under it
+
+    def moved(self, step_mm: Array, along: int) -> Footprint:
+        shift_mm = np.insert(step_mm, along, 0)
+        low_mm, high_mm = (vec3(end + shift_mm) for end in (self.seat.low_mm, self.seat.high_mm))
+        seat = replace(self.seat, low_mm=low_mm, high_mm=high_mm)
+        return replace(self, seat=seat, corners_mm=self.corners_mm + step_mm)
+
+
+Tray = tuple[Footprint, ...]  # on one side of one plate, the tallest first
+
+
+def trays(satellite: Satellite, module: Module) -> tuple[Tray, ...]:
+    """Those of two parts or more."""
+    loose = tuple(
+        (each, poses)
+        for each in satellite.components
+        if not (each.mount or pin_of(satellite.pinned, each))
+        and module.name in (each.modules or (module.name,))
+        and (poses := tuple(carriers.poses(satellite, module, each)))
+    )
+    rules = satellite.rules
+    return _packed(module, loose, rules.clearance_mm, rules.grid_mm or carriers.GRID_MM)
+
+
+@lru_cache(maxsize=64)
+def _packed(
+    module: Module,
+    loose: tuple[tuple[Component, tuple[Seat, ...]], ...],
+    clearance_mm: float,
+    grid_mm: float,
+) -> tuple[Tray, ...]:
+    """First fit. Sensors stay where they look out, so they go first; then the tallest."""
+    plate = _Plate(module, clearance_mm, grid_mm)
+    choices = [_footprints(module, *each) for each in loose]
+    packed: list[Tray] = []
+    for ways in sorted(choices, key=lambda ways: (not ways[0].component.face, -_rank(ways[0])[0])):
+        for index, tray in enumerate(packed):
+            if added := next(plate.places(ways, tray), None):
+                packed[index] = (*tray, added)
+                break
+        else:
+            packed += [(first,) for first in itertools.islice(plate.places(ways, ()), 1)]
+        packed.sort(key=lambda tray: -max(abs(each.height_mm) for each in tray))
+    return tuple(plate.centred(tray) for tray in packed if len(tray) > 1)
+
+
+def _footprints(module: Module, component: Component, poses: tuple[Seat, ...]) -> list[Footprint]:
+    along, found = axis_index(module.axis), []
+    for seat in poses:
+        taken = taken_by(module, component, seat)
+        room, level = taken.on_plate, taken.level
+        up = room.center_mm[along] > level.low_mm
+        height_mm = (room.high_mm if up else room.low_mm)[along] - (
+            level.low_mm + level.high_mm
+        ) / 2
+        found.append(Footprint(component, seat, _across(room, along), round(height_mm, 6)))
+    return sorted(found, key=_rank)
+
+
+def _rank(way: Footprint) -> tuple[float, bool, float]:
+    """The lowest first, on top of the plate, and with its long side along the rows."""
+    return abs(way.height_mm), way.height_mm < 0, np.ptp(way.corners_mm, axis=0)[1].round(6)
+
+
+def _across(box: Box, along: int) -> Array:
+    return np.delete([box.low_mm, box.high_mm], along, axis=1)
+
+
+class _Plate:
+    """The room on a carrier of the least size, around the spacers."""
+
+    def __init__(self, module: Module, clearance_mm: float, grid_mm: float) -> None:
+        self.along, self.clearance_mm, self.grid_mm = axis_index(module.axis), clearance_mm, grid_mm
+        self.corners_mm = _across(carriers.outline(module, ()), self.along)
+        rods = np.delete(rods_mm(module), self.along, axis=1)
+        self.spacers = [rod + np.array([[-0.5], [0.5]]) * ring_mm(module) for rod in rods]
+
+    def places(self, ways: list[Footprint], tray: Tray) -> Iterator[Footprint]:
+        """In rows from one corner, on the tray's side of the plate."""
+        taken = [*self.spacers, *(each.corners_mm for each in tray)]
+        starts_mm = np.array([self.corners_mm[0], *(each[1] + self.clearance_mm for each in taken)])
+        for way in ways:
+            if tray and way.height_mm * tray[0].height_mm < 0:
+                continue
+            if way.component.face:
+                yield from [way] * self._is_clear(way, tray)
+                continue
+            center_mm = np.delete(way.seat.low_mm, self.along)
+            wanted_mm = center_mm + starts_mm - way.corners_mm[0]
+            steps_mm = self.grid_mm * np.ceil(wanted_mm / self.grid_mm - ROUNDING_MM) - center_mm
+            for v, u in itertools.product(np.unique(steps_mm[:, 1]), np.unique(steps_mm[:, 0])):
+                if self._fits(moved := way.moved(np.array([u, v]), self.along), tray):
+                    yield moved
+
+    def centred(self, tray: Tray) -> Tray:
+        """As near to balanced about the plate's middle as the spacers and its edges let it be."""
+        if any(each.component.face for each in tray):
+            return tray
+        for axis in np.eye(2):
+            masses_kg = [each.component.mass_kg + 1e-9 for each in tray]
+            center_mm = np.average([each.corners_mm.mean(axis=0) for each in tray], 0, masses_kg)
+            for share in np.linspace(1, 0.1, 10):
+                off_mm = share * axis * (self.corners_mm.mean(axis=0) - center_mm)
+                step_mm = self.grid_mm * np.round(off_mm / self.grid_mm)
+                moved = tuple(each.moved(step_mm, self.along) for each in tray)
+                if all(self._fits(each, ()) for each in moved):
+                    tray = moved
+                    break
+        return tray
+
+    def _fits(self, way: Footprint, tray: Tray) -> bool:
+        inside = ((way.corners_mm - self.corners_mm) * [[1], [-1]] > -ROUNDING_MM).all()
+        return (
+            bool(inside)
+            and all(self._apart(way.corners_mm, spacer) for spacer in self.spacers)
+            and self._is_clear(way, tray)
+        )
+
+    def _is_clear(self, way: Footprint, tray: Tray) -> bool:
+        return all(self._apart(way.corners_mm, each.corners_mm) for each in tray)
+
+    def _apart(self, one: Array, other: Array) -> bool:
+        gap_mm = max(*(one[0] - other[1]), *(other[0] - one[1]))
+        return bool(gap_mm > self.clearance_mm - ROUNDING_MM)
