@@ -98,8 +98,11 @@ class Domains:
         self.slack_mm = PROOF_SLACK_MM * (len(satellite.components) + 1)
         self.half_mm = self._least(options["half_mm"])
         # A CAD model may be hollow, and a board is cut away around its rods, so other things may
-        # be in their envelopes. A part outside is not in the cavity at all.
-        self.solid = np.array([not (each.model or each.mount) for each in satellite.components])
+        # be in their envelopes, as they may by a waiver. A part outside is not in the cavity.
+        waived = {name for waiver in satellite.waivers for name in waiver.between}
+        self.solid = np.array(
+            [not (each.model or each.mount or each.name in waived) for each in satellite.components]
+        )
         self.inside = np.array([each.mount != "outside" for each in satellite.components])
         self.in_line = self.solid[:, None] & [
             [

@@ -19,7 +19,7 @@ from cadsat.search.compile.zones import Obstacles
 from cadsat.search.kernel.problem import COM_OFFSET, MASS_DIFFERENCE, MOI, Problem
 from cadsat.search.kernel.state import Solution
 from cadsat.search.subproblem import Subproblem
-from cadsat.terms import objectives
+from cadsat.terms import hooks, objectives
 
 PROOF_EFFORT = 3.0  # in CP-SAT's own seconds
 MOI_EFFORT = 1e9  # in cells of the relaxation
@@ -53,7 +53,7 @@ def check_searchable(satellite: Satellite, problem: Problem) -> None:
         ]
         if not Domains(satellite).possible.any(axis=1).all():
             raise _impossible(reasons)
-        caveat = "The search keeps clear of boxes around CAD models, so this is no proof."
+        caveat = "The search uses boxes around CAD models, and no waiver, so this is no proof."
         raise NoLayoutError("\n  - ".join(["No valid layout was found:", *reasons, caveat]))
 
 
@@ -106,6 +106,7 @@ def prove_impossible(
         filter(None, ([*_overfull(domains, kind)] for kind in domains.capacities())), []
     )
     reasons = [*shortfalls, *_contradictions(domains.satellite), *_off_center(domains, asked)]
+    reasons += (each for of in hooks("proof", "reasons", domains.satellite) for each in of(domains))
     return [*_conflicts(domains, asked, effort, clock)] if clock and not reasons else reasons
 
 

@@ -7,6 +7,7 @@ It has whichever of these sides it needs:
   and `problems(satellite)` yields what is wrong with its values.
 - `check.py`: `check(scene, review)` measures a layout for the verifier.
 - `search.py`: `links(satellite)` or `compiled(satellite, problem)` gives its rows for the kernels.
+- `proof.py`: `reasons(domains)` yields whatever shows that no layout can keep its limits.
 """
 
 from __future__ import annotations

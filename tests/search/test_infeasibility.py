@@ -48,6 +48,19 @@ IMPOSSIBLE = {
     r"\[\[pinned\]\]: A and B overlap by 10 mm": {
         "pinned": (Placement("A", "left", (-50, 0, 0)), Placement("B", "left", (-50, 0, 20)))
     },
+    "cable from A to B is at least 30 mm long; its max_mm is 29": {
+        "cables": (cadsat.Cable(("A", "B"), max_mm=29),)
+    },
+    "In state full the satellite weighs 3 kg, 1 kg over": {
+        "states": (cadsat.State("full", mass_kg=(("A", 2),), max_mass_kg=2),)
+    },
+    "A is over its max_temp_c of 29 °C on any seat: the frame is at 20 °C.*adds 10 K": {
+        "modules": tuple(
+            replace(m, mount="wall", faces=("-z",), wall_mm=(2, 2, 2)) for m in MODULES
+        ),
+        "thermal": cadsat.Thermal(20),
+        **parts(power_w=5, contact_w_k=0.5, max_temp_c=29),
+    },
     "at least 41 mm outside center_of_mass_tolerance_mm along x": {
         "rules": Rules(center_of_mass_tolerance_mm=(9, 9, 9)),
         **parts(modules=("left",)),

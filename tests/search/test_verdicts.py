@@ -71,6 +71,27 @@ def test_no_proof_takes_a_cad_part_for_solid(tube, proof):
     assert_no_proof_denies(satellite, at_heights(tube=0, peg=0))
 
 
+@pytest.mark.parametrize(
+    ("module", "side_mm", "height_mm", "fixed"),
+    [(BAY, 100, 52, False), (STACK, 90, 20, False), (STACK, 100, 52, True)],
+)
+def test_no_proof_denies_an_overlap_that_is_waived(module, side_mm, height_mm, fixed):
+    size_mm, z_mm = (side_mm, side_mm, height_mm), height_mm / 2 - 2.5
+    parts = tuple(Component(name, size_mm, 1) for name in ("a" if fixed else "ab"))
+    items = (Fixed("b", (0, 0, z_mm), size_mm),) * fixed
+    waivers = (cadsat.Waiver(("a", "b"), 6, "Soft foam"),)
+    satellite = Satellite("Waived", (module,), parts, fixed=items, waivers=waivers)
+    layout = at_heights(a=-z_mm, b=z_mm)
+    assert_no_proof_denies(satellite, Layout(layout.placements[: len(parts)]))
+
+
+def test_a_cable_may_be_shorter_than_its_ends_centres_are_apart():
+    parts = tuple(Component(name, (50, 50, 40), 1) for name in "ab")
+    cable = cadsat.Cable(("a", "b"), max_mm=0, connectors_mm=((0, 0, 20), (0, 0, -20)))
+    satellite = Satellite("Plugged", (STACK,), parts, cables=(cable,))
+    assert_no_proof_denies(satellite, at_heights(a=-20, b=20))
+
+
 def test_a_cad_part_may_hold_a_keep_out(tube):
     rod = KeepOut("Rod", (0, 0, 0), (10, 10, 100))
     assert_no_proof_denies(

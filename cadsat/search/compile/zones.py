@@ -56,14 +56,15 @@ class Obstacles:
     """What stands in the way in one satellite.
 
     A proof asks for the `certain` ones: not the cover of a CAD model, which is larger than its
-    shape, and each less what the verifier forgives.
+    shape, none that a waiver names, and each less what the verifier forgives.
     """
 
     def __init__(
         self, satellite: Satellite, hardware: Iterable[Hardware] = (), *, certain: bool = False
     ) -> None:
         self._certain, self._modules = certain, satellite.modules
-        items = [item for item in satellite.fixed if not (certain and item.model)]
+        waived = {name for waiver in satellite.waivers for name in waiver.between}
+        items = [i for i in satellite.fixed if not (certain and (i.model or i.name in waived))]
         if not certain:
             items += (
                 item for more in hooks("search", "obstacles", satellite) for item in more(satellite)
