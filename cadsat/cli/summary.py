@@ -26,7 +26,7 @@ def print_summary(verification: Verification) -> None:
     objectives = [
         (label, shown(verification.objectives[key], unit), unit)
         for key in wording.objective_keys(verification)
-        for label, unit in [wording.label_and_unit(key)]
+        for label, unit in [wording.label_and_unit(key, verification)]
     ]
     print_table(objectives, "<><")
     click.echo()

@@ -160,7 +160,10 @@ def _search(entry: Section) -> SearchRecord:
         method=entry.text("method"),
         seed=entry.integer("seed"),
         minimize=entry.choice("minimize", objectives()) if "minimize" in entry else None,
-        front=entry.texts("front", []),
+        front=tuple(
+            Section({"front": key}, entry.path, entry.place).choice("front", objectives())
+            for key in entry.texts("front", [])
+        ),
         state=entry.text("state", "") or None,
         limits=tuple((key, limits.number(key)) for key in limits.values),
         history=tuple(map(_trace, entry.sections("history", "history"))),

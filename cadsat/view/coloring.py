@@ -17,6 +17,7 @@ from cadsat.view.shapes import hex_color
 UNKNOWN_COLOR = "#cdc4b0"  # warmer than the hardware's greys
 # From cool to hot, short of the red that marks a fault.
 _RAMP = np.array([[58, 104, 180], [112, 190, 208], [238, 226, 140], [240, 160, 60], [200, 84, 24]])
+_CONDUCTION_ONLY = "Steady conduction to the frame: no orbit, no radiation."
 _NEEDS = {"subsystem": "a subsystem column in its table", "temperature": "a [thermal] section"}
 
 
@@ -24,6 +25,7 @@ _NEEDS = {"subsystem": "a subsystem column in its table", "temperature": "a [the
 class Coloring:
     colors: dict[str, str] = field(default_factory=dict)  # by component; none for their own
     legend: tuple[tuple[str, str], ...] = ()  # text and colour
+    note: str = ""  # what the colours assume
 
 
 def colorings(satellite: Satellite, verification: Verification) -> dict[str, Coloring]:
@@ -64,7 +66,7 @@ def _by_temperature(satellite: Satellite, temperatures_c: dict[str, float]) -> C
     colors = {each.name: UNKNOWN_COLOR for each in satellite.components}
     colors |= {name: color(temperature_c) for name, temperature_c in temperatures_c.items()}
     scale = [(f"{fixed(stop_c, 1)} °C", color(stop_c)) for stop_c in stops_c if temperatures_c]
-    return Coloring(colors, (*scale, *_unknown("No temperature", colors)))
+    return Coloring(colors, (*scale, *_unknown("No temperature", colors)), _CONDUCTION_ONLY)
 
 
 def _unknown(label: str, colors: dict[str, str]) -> list[tuple[str, str]]:

@@ -23,6 +23,7 @@ class Job:
     remarks: tuple[tuple[str, str], ...]  # text and colour: findings, waivers and what is unheld
     legend: tuple[tuple[str, str], ...]  # text and colour
     notes: dict[str, str]  # under each component's name
+    assumptions: str = ""  # of the colours and the notes
 
     @property
     def named(self) -> list[Item]:

@@ -49,6 +49,7 @@ def center_of_mass(canvas: Canvas, at: ArrayLike, radius: float) -> None:
 def draw_legend(canvas: Canvas, job: Job, right: float) -> None:
     """What the components' colours mean, in rows along the foot of the picture."""
     rows = legend_rows(canvas, job, right)
+    canvas.text((right - MARGIN, HEIGHT - 28), job.assumptions, 17, MUTED, align="right")
     for index, row in enumerate(rows):
         y = HEIGHT - 28 * (len(rows) - index)
         for x, text, color in row:

@@ -11,7 +11,7 @@ from pathlib import Path
 from cadsat import storage
 from cadsat.figures import fixed, listed, trimmed
 from cadsat.model.errors import InputError
-from cadsat.model.layout import Layout
+from cadsat.model.layout import Layout, Placement
 from cadsat.model.satellite import Satellite
 from cadsat.model.verification import Verification
 from cadsat.view import child, hiding, wording
@@ -92,12 +92,12 @@ def describe(
             replace(item, paint=colors.colors.get(item.name)) if item.kind == "component" else item
         )
 
-    temperatures_c = verification.figures["temperatures_c"] if color == "temperature" else {}
-    notes = {
-        at.name: f"{at.module} · {trimmed(satellite.component_named[at.name].mass_kg)} kg"
-        + (f" · {fixed(temperatures_c[at.name], 1)} °C" if at.name in temperatures_c else "")
-        for at in layout.placements
-    }
+    def note(at: Placement) -> str:
+        component = satellite.component_named[at.name]
+        if color == "temperature":
+            return wording.readings(component, verification).get("Temperature", "no temperature")
+        return f"{at.module} · {trimmed(component.mass_kg)} kg"
+
     return Job(
         path=None,
         scene=replace(scene, items=tuple(map(for_one_view, scene.items))),
@@ -111,7 +111,8 @@ def describe(
         figures=_figures(satellite, verification) if verification.valid else (),
         remarks=tuple(_remarks(verification)),
         legend=colors.legend if verification.valid else (),
-        notes=notes,
+        notes={at.name: note(at) for at in layout.placements},
+        assumptions=colors.note,
     )
 
 
@@ -119,7 +120,7 @@ def _figures(satellite: Satellite, verification: Verification) -> tuple[tuple[st
     mass = verification.mass_properties
     rows = [("Mass", trimmed(mass.mass_kg), "kg")]
     for key in wording.objective_keys(verification):
-        name, unit = wording.label_and_unit(key)
+        name, unit = wording.label_and_unit(key, verification)
         rows.append(
             (name, wording.objective(key, verification.objectives[key], verification), unit)
         )

@@ -79,13 +79,14 @@ def _library_licence() -> str:
 
 
 def _data(satellite: Satellite, layouts: Sequence[Verified], files: list[Path]) -> dict[str, Any]:
-    labelled = _labelled(layouts)
+    state = satellite.state
+    labelled = _labelled([(_in_state(state, each), found) for each, found in layouts])
     warnings = [*_without_folders(satellite.warnings, files), *_warnings([*labelled.values()])]
     if start := _start(satellite):
         labelled[START] = start
     shown = {
-        label: in_its_state(satellite, _checked(layout, verification), verification)
-        for label, (layout, verification) in labelled.items()
+        label: in_its_state(satellite, _in_state(state, _checked(layout, found)), found)
+        for label, (layout, found) in labelled.items()
     }
     scenes = [scene.compose(*each) for each in shown.values()]
     satellite, chosen, its_verification = next(iter(shown.values()))
@@ -104,15 +105,17 @@ def _data(satellite: Satellite, layouts: Sequence[Verified], files: list[Path]) 
         for key in wording.objective_keys(its_verification)
         if all(key in entry["values"] for entry in entries)
     ]
-    named = [key for key in keys if objectives()[key].name in satellite.goal.minimize]
+    searched = (chosen.search.minimize, *chosen.search.front) if chosen.search else ()
+    named = [key for key in keys if key in searched]
+    named += [key for key in keys if objectives()[key].name in satellite.goal.minimize]
     return {
         **page_scenes.shared(),
-        "objectives": [_objective(key) for key in keys],
-        "plot_axes": list(dict.fromkeys([*named, "moi_kg_m2", "poi_kg_m2"]))[:2],
+        "objectives": [_objective(key, its_verification) for key in keys],
+        "plot_axes": list(dict.fromkeys([*named, "moi_kg_m2", "poi_kg_m2", *keys])),
         "mass": {"key": "mass_kg", "name": "Mass", "unit": "kg"},
         "layouts": entries,
         "settings": asdict(tables.settings(chosen.search)),
-        "convergence": _convergence(chosen),
+        "convergence": _convergence(chosen, its_verification),
         "warnings": warnings,
         "inputs": asdict(tables.inputs(files)),
     }
@@ -148,6 +151,12 @@ def _named(label: str, verification: Verification) -> dict[str, str]:
     return {"label": label, "file_name": f"{'' if verification.valid else 'invalid-'}{stem}.json"}
 
 
+def _in_state(state: str | None, layout: Layout) -> Layout:
+    """What a search recorded in another state says nothing of this one."""
+    is_same = state == (layout.search and layout.search.state)
+    return layout if is_same else replace(layout, objectives=None, bound=None)
+
+
 def _is_stale(layout: Layout, verification: Verification) -> bool:
     """Whether the layout records other figures than the verifier's: the project has changed."""
     recorded, measured = layout.objectives, verification.objectives
@@ -156,7 +165,8 @@ def _is_stale(layout: Layout, verification: Verification) -> bool:
     slack |= dict.fromkeys(dict(measured.others), 0.05)
     return recorded is not None and not all(
         math.isclose(recorded[key], measured[key], rel_tol=5e-4, abs_tol=slack.get(key, 1e-6))
-        for key in recorded.as_dict().keys() & measured.as_dict().keys()
+        # Moves count from whichever start is given.
+        for key in (recorded.as_dict().keys() & measured.as_dict().keys()) - {"moves"}
     )
 
 
@@ -233,6 +243,11 @@ def _entry(
         "colorings": {
             name: vars(each) for name, each in colorings(satellite, verification).items()
         },
+        "readings": {
+            each.name: readings
+            for each in satellite.components
+            if (readings := [*wording.readings(each, verification).items()])
+        },
         "values": values,
         "figures": {**figures, "mass_kg": fixed(mass.mass_kg, 3)},
         "changes": changes,
@@ -243,16 +258,19 @@ def _entry(
     }
 
 
-def _objective(key: str) -> dict[str, str]:
-    name, unit = wording.label_and_unit(key)
+def _objective(key: str, verification: Verification) -> dict[str, str]:
+    name, unit = wording.label_and_unit(key, verification)
     return {"key": key, "name": name, "unit": unit}
 
 
-def _convergence(layout: Layout) -> list[dict[str, Any]]:
+def _convergence(layout: Layout, verification: Verification) -> list[dict[str, Any]]:
     bounds = {layout.bound.objective: layout.bound.lower} if layout.bound else {}
     return [
         asdict(trace)
-        | {"objective": _objective(trace.objective), "lower": bounds.get(trace.objective)}
+        | {
+            "objective": _objective(trace.objective, verification),
+            "lower": bounds.get(trace.objective),
+        }
         for trace in (layout.search.history if layout.search else ())
         if trace.best
     ]

@@ -39,6 +39,8 @@ class Slide:
         longest = max((self._canvas.width(name, 22) for name in names), default=0)
         key_width = self._key_columns * (60 + longest * self._key_text_size / 22)
         self._key_left = WIDTH - MARGIN / 2 - np.clip(key_width, 220, 300 + 90 * self._key_columns)
+        notes = (self.fonts.legible(note) for note in set(job.notes.values()))
+        longest = max([longest, *(self._canvas.width(note, 15) + 16 for note in notes)])
         beside = MARGIN / 2 if self._keyed else np.clip(longest, 190, 280) + LEADER_GAP + MARGIN / 2
         self._right = self._key_left if self._keyed else WIDTH
         left, right = PANEL_WIDTH + beside, self._right - beside

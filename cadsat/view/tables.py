@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from cadsat.figures import DECIMALS, counted, fixed, listed, trimmed
-from cadsat.model.layout import Layout, SearchRecord
+from cadsat.model.layout import OBJECTIVE_KEYS, Layout, SearchRecord
 from cadsat.model.satellite import Satellite
 from cadsat.model.space import AXES, Matrix3
 from cadsat.model.verification import Listing, Margin, Verification
@@ -205,7 +205,7 @@ def _loads(satellite: Satellite, verification: Verification) -> Table:
     columns: list[Column] = [("Module", "text"), ("Mount", "text")]
     columns += [*numbers("Parts", "Load (kg)", "Per U (kg)"), ("Occupancy", "share")]
     failed = [index for index, load in enumerate(verification.loads) if load.name in full]
-    return Table("", columns, rows, failed)
+    return Table("At launch" if satellite.state else "", columns, rows, failed)
 
 
 def _amount(key: str, value: float) -> str:
@@ -215,12 +215,10 @@ def _amount(key: str, value: float) -> str:
 def settings(search: SearchRecord | None) -> Table:
     if not search:
         return Table("The layout file records no search, so no seed and no convergence.")
-    goal = (
-        wording.label_and_unit(search.minimize)[0]
-        if search.minimize
-        else "A front of all objectives"
-    )
-    rows = [("Method", search.method), ("Minimised", goal)]
+    keys = [search.minimize] if search.minimize else search.front or OBJECTIVE_KEYS
+    goal = ", ".join(wording.label_and_unit(key)[0] for key in keys)
+    rows = [("Method", search.method), ("Minimised" if search.minimize else "Front of", goal)]
+    rows += [("In state", search.state)] if search.state else []
     rows += [
         (wording.label_and_unit(key)[0], f"≤ {_amount(key, most)}") for key, most in search.limits
     ]

@@ -6,8 +6,8 @@ import math
 import re
 from collections.abc import Callable
 
-from cadsat.figures import DECIMALS, counted, fixed
-from cadsat.model.parts import Module
+from cadsat.figures import DECIMALS, counted, fixed, trimmed
+from cadsat.model.parts import Component, Module
 from cadsat.model.satellite import Satellite
 from cadsat.model.verification import Finding, Listing, Margin, ModuleLoad, Verification
 from cadsat.terms import objectives
@@ -36,8 +36,25 @@ def objective_keys(verification: Verification) -> tuple[str, ...]:
     return tuple(key for key in keys if verification.loads[1:] or key != "mass_difference_kg")
 
 
-def label_and_unit(key: str) -> tuple[str, str]:
-    return objectives()[key].label, objectives()[key].unit
+def label_and_unit(key: str, verification: Verification | None = None) -> tuple[str, str]:
+    label = objectives()[key].label
+    if key == "over_temperature_k" and verification:
+        has_limits = any(line.rule == "temperature" for line in verification.margins)
+        label = label if has_limits else "Greatest rise"
+    return label, objectives()[key].unit
+
+
+def readings(component: Component, verification: Verification) -> dict[str, str]:
+    """Its temperature and the field at it, where it has them, each with its limit."""
+    found = {}
+    for label, figure, limit, unit in (
+        ("Temperature", "temperatures_c", component.max_temp_c, "°C"),
+        ("Magnetic field", "fields_nt", component.max_field_nt, "nT"),
+    ):
+        if (value := verification.figures.get(figure, {}).get(component.name)) is not None:
+            most = "" if limit is None else f", limit {trimmed(limit)}"
+            found[label] = f"{fixed(value, 1)} {unit}{most}"
+    return found
 
 
 def margin_figures(

@@ -253,7 +253,10 @@ def test_hardware_cables_colours_and_the_start(visit, moved, tmp_path):
         change()
         assert (view(page) != before).any()
     expect(page.locator("#legend")).to_contain_text("20.0 °C")
+    expect(page.locator("#legend")).to_contain_text("no orbit, no radiation")
     expect(page.locator("#changes")).to_be_hidden()
+    page.locator("#part").select_option(label="Tank")
+    expect(page.locator("#part-facts")).to_contain_text("°C")
 
 
 def test_a_waiver_and_what_is_unheld_stand_beside_the_verdict(visit, tmp_path):

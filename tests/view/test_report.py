@@ -6,8 +6,9 @@ import pytest
 from click.testing import CliRunner
 
 from cadsat.cli import main
-from cadsat.files.layout import write_front
-from cadsat.model.layout import Bound, Layout, Objectives
+from cadsat.files.layout import read_layout, write_front, write_layout
+from cadsat.model.layout import Bound, Layout, Objectives, SearchRecord
+from cadsat.terms.states import State
 from cadsat.verifier import verify
 from cadsat.view.report import write_report
 from tests.exporters.mounted import mounted
@@ -34,6 +35,20 @@ def test_a_front_of_a_hundred_can_be_mailed(paper, verified, moved, geometry, tm
     assert "three.js authors\n\nPermission is hereby granted" in page
     assert '"components.csv: a row was skipped."' in page
     assert json.dumps(str(geometry))[1:-1] not in page
+
+
+def test_a_search_in_a_state_is_told_as_it_was_made(bay, data_of, tmp_path):
+    satellite, layout = bay
+    satellite = replace(satellite, states=(State("empty", mass_kg=(("Camera", 0),)),))
+    front = ("poi_kg_m2", "com_offset_mm")
+    search = SearchRecord(version="1", method="joint", seed=0, front=front, state="empty")
+    in_flight = verify(replace(satellite, state="empty"), layout).objectives
+    write_layout(tmp_path / "l.json", replace(layout, objectives=in_flight, search=search))
+    data = data_of(satellite, [(read_layout(tmp_path / "l.json"), verify(satellite, layout))])
+    assert not any("changed since" in warning for warning in data["warnings"])
+    assert data["plot_axes"][:2] == [*front]
+    assert ["Front of", "POI, Centre-of-mass offset"] in data["settings"]["rows"]
+    assert ["In state", "empty"] in data["settings"]["rows"]
 
 
 def test_recorded_figures_give_way_to_the_verifier(paper, verified, data_of):

@@ -68,8 +68,10 @@ def check(scene: Scene, review: Review) -> None:
     ]
     header = ("Cable", "From", "To", "Length (mm)", "Limit (mm)", "Weight", "Mass (g)")
     rows = tuple(_row(number, each) for number, each in enumerate(laid, 1))
+    is_weighted = any(each.cable.weight != 1 for each in laid)
+    note = _NOTE + " The objective counts each length times its weight." * is_weighted
     review.listings.append(
-        Listing(title="Cables", header=header, rows=rows, note=_NOTE, file="cables.csv")
+        Listing(title="Cables", header=header, rows=rows, note=note, file="cables.csv")
     )
 
 

@@ -44,9 +44,9 @@ function keyFigure({ key, name, unit }) {
 
 function showColors() {
   const { valid, colorings } = state.layout;
-  const legend = (valid && colorings[state.coloring]?.legend) || [];
+  const { legend = [], note } = (valid && colorings[state.coloring]) || {};
   const entry = ([text, color]) => html("li", {}, html("i", { style: `background: ${color}` }), text);
-  byId("legend").replaceChildren(...legend.map(entry));
+  byId("legend").replaceChildren(...legend.map(entry), ...(note ? [html("li", { class: "muted" }, note)] : []));
   byId("swatches").replaceChildren(...arrange(report, shapes, { ...state, part: null }).flatMap(swatch));
 }
 
@@ -65,13 +65,14 @@ function pickPart(index) {
 }
 
 function partFacts({ name, kind, facts }) {
-  const { file, findings, waived } = state.layout;
+  const { file, findings, waived, readings } = state.layout;
   const at = kind === "component" && file.placements.find((placement) => placement.name === name);
   const listed = (values) => values.map((value) => +value.toFixed(2)).join(", ");
   const place = at
     ? [["Module", at.module], ["Position", `${listed(at.position_mm)} mm`], ["Rotation", `${listed(at.rotation_deg)}°`]]
     : [];
-  const rows = [...place, ...facts].flatMap(([term, value]) => [html("dt", {}, term), html("dd", {}, value)]);
+  const measured = at && Object.hasOwn(readings, name) ? readings[name] : [];
+  const rows = [...place, ...facts, ...measured].flatMap(([term, value]) => [html("dt", {}, term), html("dd", {}, value)]);
   const faults = [...findings, ...waived].filter(({ names }) => names.includes(name));
   return [html("dl", {}, rows), ...faults.map(({ message }) => html("p", { class: "failed" }, message))];
 }
@@ -95,7 +96,8 @@ function setFlat(flat) {
 
 function showFront() {
   const [across, up] = ["axis-x", "axis-y"].map((id) => report.objectives[byId(id).value]);
-  const others = report.objectives.filter((objective) => objective !== across && objective !== up);
+  const ranked = report.plot_axes.flatMap((key) => report.objectives.filter((each) => each.key === key));
+  const others = ranked.filter((objective) => objective !== across && objective !== up);
   const varies = ({ key }) => report.layouts.some(({ figures }) => figures[key] !== chosen.figures[key]);
   const shade = others.find(varies) ?? others[0];
   front = frontPlot(report.layouts, [across, up, shade], chooseLayout);
@@ -176,3 +178,4 @@ byId("convergence").append(...report.convergence.map(convergencePlot));
 setUpViews();
 setUpFront();
 chooseLayout(0);
+document.querySelector('nav a[href="#listings"]').hidden = !chosen.tables.listings.length;
