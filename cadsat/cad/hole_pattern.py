@@ -32,7 +32,7 @@ Points = tuple[tuple[float, float], ...]
 # From the board's centre, seen from the top, with the connector at -x.
 PC104_MM: Points = ((-42.865, 40.005), (-42.865, -40.005), (42.86, -37.465), (42.86, 36.195))
 
-# Real boards miss a pattern by 0.1 mm, and a PC/104 board upside down misses it by over 0.4.
+# Wide enough for a vendor's rounded drawing, and too narrow to pass a flipped PC/104 board (0.4).
 MISS_MM = 0.3
 _SAME_SIZE_MM = 0.25
 _MOST_SHOWN = 8

@@ -44,6 +44,9 @@ def upright(mesh: Mesh) -> Array:
     areas = np.linalg.norm(vectors, axis=1)
     largest = np.argsort(-areas)[: min(_FACES_TRIED, np.count_nonzero(areas))]
     normals, areas = vectors[largest] / areas[largest, None], areas[largest]
+    _, firsts, alike = np.unique(normals.round(6), axis=0, return_index=True, return_inverse=True)
+    order = np.argsort(firsts)  # the largest triangle still decides a tie
+    normals, areas = normals[firsts[order]], np.bincount(alike.ravel(), areas)[order]
     shared = (np.abs(normals @ normals.T) > 1 - _PARALLEL) @ areas  # the area that faces each way
     first = normals[shared.argmax()]
     across = np.where(np.abs(normals @ first) < 1e-3, shared, 0)

@@ -8,9 +8,10 @@ from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
+from OCP.DE import DE_ShapeFixParameters
 from OCP.IFSelect import IFSelect_RetDone
 from OCP.STEPCAFControl import STEPCAFControl_Reader
-from OCP.TCollection import TCollection_ExtendedString
+from OCP.TCollection import TCollection_AsciiString, TCollection_ExtendedString
 from OCP.TColStd import TColStd_SequenceOfAsciiString
 from OCP.TDocStd import TDocStd_Document
 from OCP.XCAFDoc import XCAFDoc_DocumentTool
@@ -25,6 +26,7 @@ _IN_OTHER_FILES = "the assembly keeps its parts in other files. Export it as a s
 _UNIT_NAMES = {"millimetre": "mm", "centimetre": "cm", "metre": "m", "micrometre": "um"}
 _CAD_DOCUMENT = rb"(?i)DOCUMENT_FILE\s*\(\s*'[^']*\.(?:ste?pz?|p21|ste?p\.(?:gz|zip)|stpx)'"
 _ANY_DOCUMENT = rb"DOCUMENT_FILE|EXTERNAL_IDENTIFICATION_ASSIGNMENT|WITH_ASSOCIATED_DOCUMENTS"
+_RIDDLED_FACE = rb"ADVANCED_FACE\s*\([^(;]*\([^)]{800}"  # with about a hundred holes, or more
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,8 @@ def open_step(content: bytes) -> StepFile:
         (path := Path(scratch) / "part").write_bytes(content)
         if reader.ReadFile(str(path)) != IFSelect_RetDone:
             raise InputError(_DAMAGED)
+        if re.search(_RIDDLED_FACE, content):
+            _trust_outlines(reader)
         marked = mark_operators(basic := reader.ChangeReader())
         reader.Transfer(document)
 
@@ -66,6 +70,15 @@ def open_step(content: bytes) -> StepFile:
             raise InputError(_DAMAGED)
     warnings = [f"hidden in the file, and left out: {_listed(tree.hidden)}"] * bool(tree.hidden)
     return StepFile(root, _unit(reader), tuple(warnings), tuple(dict.fromkeys(tree.empty)))
+
+
+def _trust_outlines(reader: STEPCAFControl_Reader) -> None:
+    """Looking for outlines that cross takes a time that grows as the square of a face's holes."""
+    reader.SetShapeFixParameters(DE_ShapeFixParameters())
+    repairs = reader.GetShapeFixParameters()
+    for repair in ("NonAdjacentIntersectingEdges", "IntersectingWires"):
+        repairs.Bind(*map(TCollection_AsciiString, (f"FixShape.Fix{repair}Mode", "0")))
+    reader.SetShapeFixParameters(repairs)
 
 
 def _listed(names: list[str]) -> str:

@@ -18,7 +18,7 @@ from OCP.BRepMesh import BRepMesh_IncrementalMesh
 from OCP.Geom import Geom_Plane
 from OCP.GeomAdaptor import GeomAdaptor_Surface
 from OCP.gp import gp_Dir, gp_Pnt, gp_Trsf
-from OCP.IMeshTools import IMeshTools_Parameters
+from OCP.IMeshTools import IMeshTools_MeshAlgoType, IMeshTools_Parameters
 from OCP.Poly import Poly_Triangle, Poly_Triangulation
 from OCP.TopAbs import TopAbs_FACE, TopAbs_REVERSED, TopAbs_ShapeEnum
 from OCP.TopExp import TopExp_Explorer
@@ -37,6 +37,7 @@ from cadsat.cad.mesh import Indices, Mesh
 from cadsat.model.space import Array
 
 WELD_MM = 1e-6
+_MANY_HOLES = 20
 
 
 def children(
@@ -109,11 +110,21 @@ def tessellate(shape: TopoDS_Shape, deflection_mm: float, angle_rad: float) -> t
 def meshed(shape: TopoDS_Shape, deflection_mm: float, angle_rad: float) -> list[TopoDS_Face]:
     """The faces of a copy, each with its triangles."""
     copy = BRepBuilderAPI_Copy(shape, False, True).Shape()  # a meshed shape's bounding box grows
+    faces = [TopoDS.Face(face) for face in children(copy, TopAbs_FACE)]
     settings = IMeshTools_Parameters()
     settings.Deflection, settings.Angle = deflection_mm, 2 * angle_rad
     settings.MinSize = min(deflection_mm / 10, 1e-3)
+    # The usual mesher slows as the square of a face's holes. It keeps what the other has done.
+    if riddled := [face for face in faces if _is_riddled(face)]:
+        settings.MeshAlgo = IMeshTools_MeshAlgoType.IMeshTools_MeshAlgoType_Delabella
+        BRepMesh_IncrementalMesh(compound(riddled), settings)
+        settings.MeshAlgo = IMeshTools_MeshAlgoType.IMeshTools_MeshAlgoType_DEFAULT
     BRepMesh_IncrementalMesh(copy, settings)
-    return [TopoDS.Face(face) for face in children(copy, TopAbs_FACE)]
+    return faces
+
+
+def _is_riddled(face: TopoDS_Face) -> bool:
+    return face.NbChildren() > _MANY_HOLES and isinstance(BRep_Tool.Surface_s(face), Geom_Plane)
 
 
 def triangles_of(faces: list[TopoDS_Face]) -> tuple[Mesh, Indices]:
