@@ -7,7 +7,7 @@ import io
 import re
 import zipfile
 import zlib
-from codecs import BOM_UTF8
+from codecs import BOM_UTF8, BOM_UTF16_BE, BOM_UTF16_LE
 from typing import Literal
 
 import numpy as np
@@ -29,6 +29,8 @@ def opened(content: bytes, suffix: str) -> tuple[bytes, Format]:
     """The content as its reader takes it, and its format."""
     if content.startswith((b"\x1f\x8b\x08", b"PK\x03\x04")):
         content = _unpacked(content)
+    if content.startswith((BOM_UTF16_LE, BOM_UTF16_BE)) and _binary_records(content) is None:
+        content = content.decode("utf-16", "replace").encode()  # as PowerShell redirects text
     head = content[:_EDGE_BYTES].removeprefix(BOM_UTF8).lstrip()
     if not head:
         raise InputError(f"the file is empty. {_AGAIN}")

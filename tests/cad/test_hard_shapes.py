@@ -32,6 +32,13 @@ def assert_figures(found, expected):
         assert np.allclose(found[key], expected[key], rtol=1e-4, atol=1e-3), key
 
 
+def test_a_plate_of_many_holes_is_meshed_whole(step):
+    plate = cq.Workplane().rect(60, 50).rarray(4, 4, 13, 11).circle(1).extrude(2).val()
+    (mesh,) = geometry_of(Component("Plate", (60, 50, 2), 1, model=load_model(step(plate)))).meshes
+    assert mesh.is_watertight
+    assert mesh.volume == pytest.approx((60 * 50 - 13 * 11 * np.pi) * 2, rel=1e-3)
+
+
 @pytest.mark.parametrize(
     ("name", "warning"),
     [

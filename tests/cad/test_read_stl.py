@@ -78,6 +78,12 @@ def test_triangles_that_face_the_wrong_way_are_turned(stl):
     assert_is(stl(mesh), (1, *BIG))
 
 
+def test_a_text_file_may_be_in_utf_16(stl):
+    path = stl(box(*BIG), kind="stl_ascii")
+    path.write_text(path.read_text(), encoding="utf-16")
+    assert_is(path, (1, *BIG))
+
+
 def test_a_binary_file_may_start_with_solid(stl):
     path = stl(box(*BIG))
     path.write_bytes(b"solid part".ljust(80) + path.read_bytes()[80:])
