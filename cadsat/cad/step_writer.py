@@ -64,7 +64,9 @@ class _Builder:
         instances = [*own, *product.instances]
         names = [each.name or each.product.name or name for each in instances]
         repeats = Counter(each.product.name for each in instances if each.product.instances)
-        for each, unique in zip(instances, _distinct(names), strict=True):
+        parent = [name] * (len(self._labels) > 1)  # the root's own nodes keep their names
+        repeats.update(parent)
+        for each, unique in zip(instances, _distinct(names, parent), strict=True):
             inner = each.product
             if inner.instances and repeats[inner.name] > 1:  # CadQuery names these by product
                 inner = replace(inner, name=unique)
@@ -98,9 +100,9 @@ class _Builder:
         self.names.append(name)
 
 
-def _distinct(names: list[str]) -> Iterator[str]:
-    """Some readers refuse an assembly in which two instances share a name."""
-    uses, taken, counts = Counter(names), set(names), Counter[str]()
+def _distinct(names: list[str], parent: list[str]) -> Iterator[str]:
+    """Some readers refuse an instance that has the name of another, or of its assembly."""
+    uses, taken, counts = Counter(names + parent), {*names, *parent}, Counter[str]()
     for name in names:
         unique = name
         while uses[name] > 1 and unique in taken:
