@@ -55,3 +55,10 @@ class Progress:
             print(f"\r{line}", end="", file=sys.stderr, flush=True)
         if line:
             print(f"\r{' ' * len(line)}\r", end="", file=sys.stderr, flush=True)
+
+
+@contextmanager
+def working(label: str, expected_s: float) -> Iterator[None]:
+    """A bar for one task."""
+    with Progress(label, expected_s) as progress, progress.task(expected_s):
+        yield

@@ -13,6 +13,8 @@ from cadsat.cli.common import PATH, warn
 if TYPE_CHECKING:
     from cadsat.importer.importing import Imported
 
+_MOST_SHOWN = 10
+
 
 @click.command("import")
 @click.argument("assembly", type=PATH)
@@ -67,8 +69,14 @@ def _print_project(imported: Imported, folder: Path) -> None:
         click.echo("\nAs built, it breaks rules:")
         for finding in findings:
             click.echo(f"  {finding.message}")
-        if any(map(is_clash, findings)):
-            click.echo("The project file offers a [[waiver]] for each clash, as a comment.")
+    if between_fixed := imported.verification.figures["fixed_clashes"]:
+        click.echo("\nClashes between fixed items, which no layout changes:")
+        for clash in between_fixed[:_MOST_SHOWN]:
+            click.echo(f"  {' and '.join(clash['names'])} overlap by {clash['depth_mm']:.3g} mm.")
+        if more := len(between_fixed[_MOST_SHOWN:]):
+            click.echo(f"  `verify` and the report list {more} more, none deeper.")
+    if between_fixed or any(map(is_clash, findings)):
+        click.echo("The project file offers a [[waiver]] for each clash, as a comment.")
     click.echo(f"\nWrote {len(imported.files)} files to {folder}. Next:")
     click.echo(f"  cadsat report {_typed(folder)} {_typed(folder / AS_BUILT)}")
     if imported.boards or imported.moved:

@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from cadsat.cad.progress import working
 from cadsat.files.bus import BUSES
 from cadsat.files.layout import write_layout
 from cadsat.files.project import PROJECT_FILE, read_project
@@ -18,7 +19,7 @@ from cadsat.importer.limits import bus_keys
 from cadsat.importer.names import fits, folded, forms
 from cadsat.importer.project import Draft, Keys, section_text
 from cadsat.importer.source import Source, read_source
-from cadsat.importer.stack import Stack, find_stacks
+from cadsat.importer.stack import Stack, find_stacks, is_slanted
 from cadsat.importer.template import MASSES, masses_table, number_namesakes
 from cadsat.importer.weighing import Weighing
 from cadsat.model.errors import InputError, did_you_mean
@@ -29,6 +30,7 @@ from cadsat.storage import scratch_in
 AS_BUILT = "as-built.json"
 _TABLE = "components.csv"
 _DENSEST_G_CM3 = 25
+_S_PER_BODY = 0.01  # for the progress bar
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,8 +85,10 @@ def import_assembly(
             raise InputError(f'{path}: no part or subassembly matches "{pattern}".{hint}')
     rows = [] if masses is None else read_masses(Path(masses), names)
     weighing = Weighing(source, rows, density_g_cm3 and density_g_cm3 * 1000)
-    stacks = find_stacks(source, weighing.matches, move, fix)
-    items = divide(source, weighing, stacks, move)
+    expected_s = len(source.root.bodies()) * _S_PER_BODY
+    with working("Looking for board stacks", expected_s):
+        stacks = find_stacks(source, weighing.matches, move, fix)
+        items = divide(source, weighing, stacks, move)
 
     with scratch_in(folder) as scratch:
         if not has_masses:
@@ -98,10 +102,11 @@ def import_assembly(
                 "Give rows for whole subassemblies, which then stay in one piece."
             )
         write_parts(source, items, scratch)
-        draft = Draft(source, weighing, stacks, items, scratch)
         spread_rows = _spread_rows(source, weighing, spread, has_table=masses is not None)
         limits = bus_keys(source, bus)
-        verification = _write_project(scratch, source, draft, spread_rows, limits, waive)
+        with working("Checking it as built", expected_s):
+            draft = Draft(source, weighing, stacks, items, scratch)
+            verification = _write_project(scratch, source, draft, spread_rows, limits, waive)
         files = put_in_place(scratch, folder, force=force)
 
     unweighed = [b for b in source.root.bodies() if b not in weighing.kg and source.volume_mm3([b])]
@@ -169,11 +174,12 @@ def _write_project(
     sections = [section_text("", {"format": 1, "name": source.root.name, "components": _TABLE})]
     if skins := [row.name for row, is_skin in spread if is_skin]:
         sections.append(section_text("[table]", {"skin": skins}))
+    rules: Keys = {"list_fixed_clashes": True}
     if bus:
         sections.append(section_text("[bus]", bus))
     elif not source.note:
-        middle = {"center_of_mass_target_mm": source.bounds(source.root).mean(0).round(3).tolist()}
-        sections.append(section_text("[rules]", middle))
+        rules["center_of_mass_target_mm"] = source.bounds(source.root).mean(0).round(3).tolist()
+    sections.append(section_text("[rules]", rules))
     spread_kg = Counter[str]()
     for row, _ in spread:
         spread_kg[row.name] += (row.mass_kg or 0) * (row.quantity or 1)  # type: ignore[assignment]
@@ -190,7 +196,8 @@ def _write_project(
     write_layout(folder / AS_BUILT, draft.layout)
     written(())
     verification = verify(read_project(folder), draft.layout)
-    if not (clashes := [each for each in verification.findings if is_clash(each)]):
+    clashes = [vars(each) for each in verification.findings if is_clash(each)]
+    if not (clashes := clashes + verification.figures["fixed_clashes"]):
         return verification
     waivers = [section_text("[[waiver]]", _waiver(clash, waive or "")) for clash in clashes]
     if waive:
@@ -205,18 +212,29 @@ def is_clash(finding: Finding) -> bool:
     return finding.rule in ("overlap", "fixed-item") and finding.depth_mm is not None
 
 
-def _waiver(clash: Finding, reason: str) -> Keys:
-    depth_mm = math.ceil((clash.depth_mm or 0) * 100) / 100
-    return {"between": clash.names, "overlap_mm": depth_mm, "reason": reason or "As in the CAD"}
+def _waiver(clash: Keys, reason: str) -> Keys:
+    depth_mm = math.ceil(clash["depth_mm"] * 100) / 100
+    return {"between": clash["names"], "overlap_mm": depth_mm, "reason": reason or "As in the CAD"}
 
 
 def _remarks(
     source: Source, stacks: Sequence[Stack], items: Sequence[Item], spread: Collection[str]
 ) -> Iterable[str]:
-    if frame := dict.fromkeys(f'"{node.name}"' for stack in stacks for node in stack.frame):
+    if frame := dict.fromkeys(f'"{node.kind}"' for stack in stacks for node in stack.frame):
         yield (
             f"These have the boards' holes but look like structure, and stay fixed: "
             f"{', '.join(frame)}. If one is a board, name it with --move."
+        )
+    resting = {body for stack in stacks for body in stack.resting}
+    if left := [f'"{i.name}"' for i in items if not i.moves and resting.intersection(i.bodies)]:
+        yield (
+            f"These sit on a board without being in its subassembly, and stay behind if it moves: "
+            f"{', '.join(left)}. Group them with it in the CAD program, or name it with --fix."
+        )
+    if not stacks and is_slanted(source):
+        yield (
+            "The assembly lies at a slant, and a board stack is found only along x, y or z. "
+            "Export it in a coordinate system that is square to the satellite."
         )
     for name, kg, _ in source.note.get("spread", ()):
         if folded(name) not in spread:

@@ -85,8 +85,8 @@ def _is_whole(node: Node, weighing: Weighing, held: Collection[Node]) -> bool:
 
 
 def _wanted(item: Item, *, is_shared: bool) -> str:
-    """Its kind or, where that is shared, the name of its instance: "Rod-2" is not renumbered."""
-    name = item.node.name if is_shared and item.node.names else item.kind
+    """Its kind or, where that is shared, its instance's name in the CAD program, as in "Rod:2"."""
+    name = item.node.names[0] if is_shared and item.node.names else item.kind
     name = " ".join("".join(c if c.isprintable() else " " for c in name).split())[:_LONGEST_NAME]
     return (re.sub(r"[*?]", "_", name) if item.moves else name).strip() or "Part"
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cadsat.cad import slant
 from cadsat.cad.holes import material_under, upright
 from cadsat.importer.holes import Column, Plate, across, columns
 from cadsat.importer.source import Source, around
@@ -18,7 +19,7 @@ from cadsat.model.space import Array
 _WORD = r"(?i)(?<![a-z])(?:{})s?(?![a-z])"
 _STRUCTURE = re.compile(
     _WORD.format(
-        "frame|rail|rib|structure|chassis|skeleton|bracket|panel|lid|cover|wall"
+        "frame|rail|rib|structure|chassis|skeleton|bracket|panel|lid|cover|wall|bulkhead"
         "|(?:end|top|bottom|base)[ _-]?(?:plate|cap)"
     )
 )
@@ -29,6 +30,7 @@ _COAXIAL_MM = 0.5
 _ONE_PIECE_MM = 1.0  # plates of a subassembly that are nearer than this are one board
 _LEAST_FILL = 0.35  # of its outline: what covers less is a ring of the frame
 _RING_MM = 5.0
+_RESTING_MM = 0.15  # allows for solder
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,7 @@ class Stack:
     rod_mm: float | None
     spacer_mm: float | None
     frame: tuple[Node, ...]  # what has the holes, but was not taken as a board
+    resting: tuple[Node, ...]  # the bodies that sit on a board, and are no part of it
 
 
 def find_stacks(
@@ -60,6 +63,15 @@ def find_stacks(
             stacks.append(stack)
             taken |= bodies
     return stacks
+
+
+def is_slanted(source: Source) -> bool:
+    """Whether most of its bodies, by volume, have no flat face that is square to an axis."""
+    upright_mm3 = 0.0
+    for body in (bodies := source.root.bodies()):
+        if np.abs(slant.upright(source.mesh(body))).max() > 1 - 1e-6:
+            upright_mm3 += source.volume_mm3([body])
+    return upright_mm3 < source.volume_mm3(bodies) / 2
 
 
 class _Finder:
@@ -109,7 +121,20 @@ class _Finder:
             rod_mm=min(max(map(self._shank_mm, rods)), hole_mm) if rods else None,
             spacer_mm=min((mm for mm in widths if mm > hole_mm + 0.2), default=None),
             frame=tuple(node for node in plates if node not in boards and not node.fits(fix)),
+            resting=tuple(self._resting([p for node in boards for p in plates[node]], [*plates])),
         )
+
+    def _resting(self, plates: list[Plate], others: list[Node]) -> Iterator[Node]:
+        """Judged by their boxes."""
+        own = {body for node in others + self._on_rods for body in node.bodies()}
+        boxes = np.array([self._source.bounds(plate.body) for plate in plates])[..., self._across]
+        tops_and_bottoms = np.array([plate.faces_mm[::-1] for plate in plates])
+        for body in self._source.root.bodies():
+            low, high = self._source.bounds(body)[:, self._across]
+            within = ((boxes[:, 0] <= low) & (high <= boxes[:, 1])).all(axis=1)
+            gaps_mm = np.abs(tops_and_bottoms[within] - self._along(body))
+            if body not in own and (gaps_mm < _RESTING_MM).any():
+                yield body
 
     def _board_of(self, plate: Plate) -> Node:
         """The largest subassembly around a plate that is still one board."""
@@ -135,11 +160,14 @@ class _Finder:
             return False
         if _STRUCTURE.search(node.name) or all(map(self._is_ring, plates[node])):
             return True
-        # An end plate is one piece, and wider than the boards between the ends.
+        # An end plate is one piece, and wider than the boards between the ends: both ways, or
+        # one way if there is a pair of them.
         first, *between, last = plates if len(plates) > 1 else (node, node)
+        if node not in (first, last) or not between or len(node.bodies()) > 1:
+            return False
         widest = [self._sides_mm(plate.body) for each in between for plate in plates[each]]
-        is_wider = bool(widest) and (self._sides_mm(node) > np.max(widest, axis=0) + 1.5).all()
-        return node in (first, last) and len(node.bodies()) == 1 and bool(is_wider)
+        is_wider = self._sides_mm(node) > np.max(widest, axis=0) + 1.5
+        return bool(is_wider.any() if first.kind == last.kind else is_wider.all())
 
     def _is_ring(self, plate: Plate) -> bool:
         facing_mm2 = self._source.mesh(plate.body).area_vectors[:, self._axis].clip(0).sum()

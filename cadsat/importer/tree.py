@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -28,18 +28,13 @@ class Node:
     parent: Node | None = field(repr=False)
     children: list[Node] = field(default_factory=list, repr=False)
     is_body: bool = False  # of its parent, rather than a part of its own
+    kind: str = ""  # what it has in common with its product's other instances: "Rod" for "Rod-2"
     alias: str = ""  # a name that tells it from different parts of the same name
 
     @property
     def name(self) -> str:
         """Without the suffixes of instance and version."""
         return stem(self.names[0]) if self.names else self.parent.name if self.parent else "Part"
-
-    @property
-    def kind(self) -> str:
-        """What it has in common with its product's other instances: "Rod" for "Rod-2"."""
-        shared = forms(stem(self.names[-1])) if self.names else []
-        return next((form for form in forms(self.name) if form in shared), self.name)
 
     @property
     def lump(self) -> Lump:
@@ -108,7 +103,18 @@ def tree_of(root: Product, name: str) -> Node:
     while len(top.children) == 1 and not root.name and not top.children[0].is_part:
         top, root = top.children[0], top.children[0].product
         top.parent = None
+    _name_kinds([*top.walk()])
     return top
+
+
+def _name_kinds(nodes: list[Node]) -> None:
+    kinds = defaultdict[Product, set[str]](set)
+    for node in nodes:
+        shared = forms(stem(node.names[-1])) if node.names else []
+        node.kind = next((form for form in forms(node.name) if form in shared), node.name)
+        kinds[node.product].add(node.kind)
+    for node in nodes:  # a product may be named after its first instance, "Rod-1"
+        node.kind = next(form for form in forms(node.kind)[::-1] if form in kinds[node.product])
 
 
 def outline(node: Node) -> list[dict[str, Any]]:

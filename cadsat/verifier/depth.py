@@ -22,7 +22,7 @@ from cadsat.verifier.polytope import Polytope, bounds_of, cell_around, penetrati
 from cadsat.verifier.solids import Pair, Solid, pieces_overlap, probes_inside
 
 _MOST_CROSSINGS = 50_000
-_MOST_SPOTS = 32  # of two pieces. The ones furthest from those already measured come first
+MOST_SPOTS = 32  # of two pieces. The ones furthest from those already measured come first
 _MOST_PIECES = 64  # that overlap. The ones whose bounds overlap the most come first
 _FIRST_REACH_MM = 2.0
 _NO_TRIANGLE = -1
@@ -35,15 +35,15 @@ class Interference:
     solids: tuple[str, str]  # as their CAD files name them, or ""
 
 
-def interference(one: Solid, other: Solid) -> Interference:
+def interference(one: Solid, other: Solid, most_spots: int = MOST_SPOTS) -> Interference:
     """The deepest spot of two solids that overlap."""
-    found = _deepest(Pair.of(one, other))
+    found = _deepest(Pair.of(one, other), most_spots)
     point_mm = one.envelope.from_own(np.array(found.point_mm))
     return replace(found, point_mm=vec3(point_mm.round(4)))
 
 
 @lru_cache(maxsize=1024)
-def _deepest(pair: Pair) -> Interference:
+def _deepest(pair: Pair, most_spots: int) -> Interference:
     spots: list[Interference] = []
     deepest_mm = 0.0
     for gap_mm, one, other in pair.pieces(-LENGTH_MM):
@@ -52,7 +52,7 @@ def _deepest(pair: Pair) -> Interference:
         if pieces_overlap(one, other):
             convex = one.is_convex and other.is_convex
             depth_mm, point_mm = (
-                _of_convex(one, other) if convex else _of_meshes(one, other, -gap_mm)
+                _of_convex(one, other) if convex else _of_meshes(one, other, -gap_mm, most_spots)
             )
             spots.append(Interference(round(depth_mm, 4), vec3(point_mm), (one.name, other.name)))
             deepest_mm = max(deepest_mm, depth_mm)
@@ -67,10 +67,10 @@ def _of_convex(one: Piece, other: Piece) -> tuple[float, Array]:
     return max(LENGTH_MM, penetration_mm(one.envelope, other.envelope)), point_mm
 
 
-def _of_meshes(one: Piece, other: Piece, at_most_mm: float) -> tuple[float, Array]:
+def _of_meshes(one: Piece, other: Piece, at_most_mm: float, most_spots: int) -> tuple[float, Array]:
     # They overlap, so by at least the tolerance.
     deepest = (MODEL_MM, _middle_mm(one.envelope, other.envelope))
-    for number, (point_mm, triangles) in enumerate(_spots(one, other)):
+    for number, (point_mm, triangles) in enumerate(_spots(one, other, most_spots)):
         reach_mm, depth_mm = max(_FIRST_REACH_MM / 4, deepest[0]), np.inf
         while depth_mm > reach_mm / 2:  # the cells' reach may be what limits it
             reach_mm *= 4
@@ -86,7 +86,7 @@ def _of_meshes(one: Piece, other: Piece, at_most_mm: float) -> tuple[float, Arra
     return deepest
 
 
-def _spots(one: Piece, other: Piece) -> Iterator[tuple[Array, tuple[int, int]]]:
+def _spots(one: Piece, other: Piece, most: int) -> Iterator[tuple[Array, tuple[int, int]]]:
     """Points in both, each with the triangles that cross there, spread over the interference."""
     points_mm, triangles = _crossings(one, other)
     inner_mm = [_middle_mm(one.envelope, other.envelope)]
@@ -99,7 +99,7 @@ def _spots(one: Piece, other: Piece) -> Iterator[tuple[Array, tuple[int, int]]]:
             yield point_mm, (_NO_TRIANGLE, _NO_TRIANGLE)
         return
     apart_mm = np.full(len(points_mm), np.inf)  # from the nearest that was measured
-    for _ in range(_MOST_SPOTS):
+    for _ in range(most):
         if apart_mm[k := apart_mm.argmax()] < 3 * MODEL_MM:
             return
         yield points_mm[k], tuple(triangles[k])

@@ -172,6 +172,36 @@ def test_a_clash_is_offered_as_a_waiver_and_waived_only_when_asked(imported, tmp
     assert not imported(assembly, waive="Known", force=True).verification.findings
 
 
+def test_a_clash_between_fixed_items_is_listed_and_breaks_no_rule(imported, tmp_path):
+    top, block = cq.Assembly(name="Sat"), cq.Solid.makeBox(10, 10, 10)
+    for number, x in enumerate((0, 10, 18.5)):
+        top.add(block, name=f"Block:{3 - number}", loc=cq.Location((x, 0, 0)))
+    verification = imported(top, "", density_g_cm3=1).verification
+    (clash,) = verification.figures["fixed_clashes"]
+    assert (clash["names"], verification.valid) == (("Block:2", "Block:1"), True)
+    assert clash["depth_mm"] == pytest.approx(1.5, abs=0.01)
+    assert '# between = ["Block:2", "Block:1"]' in (tmp_path / "out/satellite.toml").read_text()
+    verification = imported(top, "", density_g_cm3=1, waive="Glued").verification
+    assert not verification.figures["fixed_clashes"]
+    assert [each.waiver for each in verification.waived] == ["Glued"]
+
+
+def test_a_pair_of_end_plates_and_a_loose_part_stay_and_are_named(imported):
+    top, board = cq.Assembly(name="Sat"), plate(90, 1.6)
+    deck = cq.Workplane().rect(90, 96).pushPoints(HOLES).circle(1.6).extrude(2).val()
+    parts = {"Deck-1": (deck, 0), "OBC": (board, 15), "EPS": (board, 30), "Deck-2": (deck, 60)}
+    for name, (shape, z) in (parts | {"Cell": (cq.Solid.makeBox(9, 9, 9), 31.6)}).items():
+        top.add(shape, name=name, loc=cq.Location((0, 0, z)))
+    result = imported(top, "", density_g_cm3=2)
+    assert result.boards == ("OBC", "EPS")
+    assert 'stay fixed: "Deck".' in result.warnings[0]
+    assert 'if it moves: "Cell".' in result.warnings[1]
+
+    slanted = cq.Assembly(name="Top").add(top, loc=cq.Location((0, 0, 0), (20, 10, 0)))
+    (warning,) = imported(slanted, "", density_g_cm3=2).warnings
+    assert "slant" in warning
+
+
 def test_the_command_writes_a_table_that_it_then_reads(tmp_path):
     satellite()[0].export(str(tmp_path / "sat.step"))
     command = ["import", str(tmp_path / "sat.step"), str(tmp_path / "out")]

@@ -9,6 +9,7 @@ import numpy as np
 from cadsat.figures import trimmed
 from cadsat.model.space import Array
 from cadsat.model.tolerances import LENGTH_MM
+from cadsat.terms.interference.between_fixed import list_clashes
 from cadsat.terms.interference.clashes import Clash, clashes, report
 from cadsat.verifier.review import Review, measure
 from cadsat.verifier.scene import Scene
@@ -43,6 +44,9 @@ def check(scene: Scene, review: Review) -> None:
         report_waivable("fixed-item", clash)
     for clash in clashes(hardware, scene.fixed):
         report("fixed-item", clash, review)
+    if scene.satellite.rules.list_fixed_clashes:
+        for pair in list_clashes(scene, waivers, review):
+            unused.pop(pair, None)
 
     for keep_out in scene.satellite.keep_outs:
         _check_keep_out(solids, hardware, Solid.box(keep_out.name, keep_out.box), review)

@@ -12,7 +12,7 @@ from cadsat.figures import listed, trimmed
 from cadsat.model.rules import Waiver
 from cadsat.model.tolerances import LENGTH_MM
 from cadsat.model.verification import Finding
-from cadsat.verifier.depth import Interference, interference
+from cadsat.verifier.depth import MOST_SPOTS, Interference, interference
 from cadsat.verifier.review import Review, measure
 from cadsat.verifier.solids import Solid, box_gaps_mm, overlap
 
@@ -38,7 +38,9 @@ class Clash:
         return f"{place}, in {solids}" if solids else place
 
 
-def clashes(rows: Sequence[Solid], columns: Sequence[Solid] | None = None) -> list[Clash]:
+def clashes(
+    rows: Sequence[Solid], columns: Sequence[Solid] | None = None, most_spots: int = MOST_SPOTS
+) -> list[Clash]:
     """Between two groups, or within one. Solids of one name are one item."""
     others = rows if columns is None else columns
     if not (rows and others):
@@ -47,7 +49,10 @@ def clashes(rows: Sequence[Solid], columns: Sequence[Solid] | None = None) -> li
     deepest: dict[tuple[str, str], Interference] = {}
     for i, j in np.argwhere(np.triu(near, 1) if columns is None else near).tolist():
         if overlap(rows[i], others[j]):
-            names, spot = (rows[i].name, others[j].name), interference(rows[i], others[j])
+            names, spot = (
+                (rows[i].name, others[j].name),
+                interference(rows[i], others[j], most_spots),
+            )
             deepest[names] = max(deepest.get(names, spot), spot, key=lambda each: each.depth_mm)
     return [Clash(names, spot) for names, spot in deepest.items()]
 

@@ -1,4 +1,4 @@
-"""`clearance_mm`, `[[keep_out]]` and `[[waiver]]`."""
+"""`clearance_mm`, `list_fixed_clashes`, `[[keep_out]]` and `[[waiver]]`."""
 
 from __future__ import annotations
 
@@ -22,6 +22,7 @@ from cadsat.model.validation import (
 
 
 def read(top: Section, satellite: Satellite) -> Satellite:
+    satellite = with_limit(satellite, top, "list_fixed_clashes", Section.flag)
     return replace(
         with_limit(satellite, top, "clearance_mm"),
         keep_outs=tuple(map(_keep_out, top.sections("keep_out", "[[keep_out]]"))),
