@@ -113,7 +113,7 @@ def _hardware_error(faults: Sequence[Finding], miss: Layout | None = None) -> No
     lines += (each.message for each in faults[:MOST_LISTED])
     lines.append(
         "Rods, panels and decks must touch the frame and enter no fixed item. If the frame's model "
-        "has its own rods or spacers, leave out rod_diameter_mm and spacer_diameter_mm."
+        "has its own rods or spacers, set rod_diameter_mm or spacer_diameter_mm to 0."
     )
     return NoLayoutError("\n  - ".join(lines), nearest_miss=miss)
 

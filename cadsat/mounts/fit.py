@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from functools import lru_cache
 
 from cadsat.model.errors import InputError
@@ -78,6 +79,14 @@ def _why_not(component: Component, satellite: Satellite) -> str:
             f"every module that it may use has another beyond it on the {face} side. "
             "Change its `face` or `modules`."
         )
+    covering = [
+        each for each in satellite.components if (each.mount, each.face) == ("outside", face)
+    ]
+    if covering and component not in covering:
+        inside = tuple(each for each in satellite.components if each not in covering)
+        if any(seats_of(replace(satellite, components=inside), component)):
+            names = ", ".join(each.name for each in covering)
+            return f"its view is blocked by what sits outside on {face}: {names}. Change a `face`."
     causes = [
         cause
         for module in exposed

@@ -57,6 +57,7 @@ def test_rods_must_reach_the_frame():
         satellite = replace(SATELLITE, modules=(stack,), components=PARTS[:1], fixed=(frame,))
         result = verify(satellite, layout)
         assert (result.unheld, len(result.findings)) == (unheld, findings)
+    assert "Let its cavity run from z = -0.2 to 100 mm" in result.findings[0].message
 
 
 def test_a_deck_needs_the_frame_and_the_projects_leave():

@@ -8,6 +8,7 @@ from cadsat.files.project import read_project
 from cadsat.model.errors import InputError
 from cadsat.model.layout import Layout, Placement
 from cadsat.mounts import hook
+from cadsat.mounts.fit import check_fits
 from cadsat.mounts.outside.seats import seats, why_not
 from cadsat.verifier import verify
 
@@ -78,3 +79,9 @@ def test_a_high_part_needs_the_tuna_can(bus):
 def test_a_part_outside_needs_a_face(bus):
     with pytest.raises(InputError, match="needs the face of the bus"):
         bus("Patch,box,60,50,,6,0.05,outside,,\n")
+
+
+def test_a_sensor_behind_a_part_outside_is_told_so(bus):
+    rows = "Camera,cylinder,,,80,90,0.5,,-z,15\nThruster,cylinder,,,60,38,0.1,outside,-z,\n"
+    with pytest.raises(InputError, match="blocked by what sits outside on -z: Thruster"):
+        check_fits(bus(rows, 'tuna_can = "-z"'))

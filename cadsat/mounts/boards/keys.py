@@ -46,8 +46,8 @@ def read(entry: Section, module: Module) -> Module:
     elif "slots_mm" in entry:  # the slots decide the gaps
         module = replace(module, spacers_mm=(), spacer_step_mm=None)
     for key in ("rod_diameter_mm", "spacer_diameter_mm"):
-        if key in entry:
-            module = replace(module, **{key: entry.number(key)})  # type: ignore[arg-type]
+        if key in entry:  # 0 takes away those of a bus's stack
+            module = replace(module, **{key: entry.number(key) or None})  # type: ignore[arg-type]
     return replace(
         module,
         slots_mm=entry.numbers("slots_mm", module.slots_mm),

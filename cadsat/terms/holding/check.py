@@ -7,6 +7,7 @@ import numpy as np
 from cadsat.model.boxes import difference
 from cadsat.model.space import face_normal, vec3
 from cadsat.model.tolerances import LENGTH_MM
+from cadsat.mounts.boards.ends import short_ends
 from cadsat.mounts.holders.causes import STACK_HOLDS_NOTHING, off_seat
 from cadsat.mounts.holders.hardware import decks_of
 from cadsat.mounts.holders.plates import deck_problems
@@ -104,6 +105,8 @@ def _sits_on(part: Part, holder: Solid) -> bool:
 def _cause(scene: Scene, part: Part, holders: list[Solid]) -> str:
     module, component = part.module, part.component
     if module.mount == "boards" and component.mount != "outside":
+        if short := short_ends(module, scene.satellite.fixed):
+            return short
         keys = ("rod_diameter_mm", "spacer_diameter_mm")
         if missing := [key for key in keys if not getattr(module, key)]:
             return f"{module.name} lacks rods or spacers. Give it {' and '.join(missing)}."
