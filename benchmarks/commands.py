@@ -17,7 +17,7 @@ import click
 
 import cadsat
 from benchmarks.best_known import PAPER_CASES
-from benchmarks.common import GEOMETRY, Options, header, row
+from benchmarks.common import GEOMETRY, Options, birds_4, header, row
 
 
 class Command(NamedTuple):
@@ -39,13 +39,12 @@ def _commands(quick: bool) -> Iterator[Command]:
     if not quick:
         yield Command("First `run` of paper-12u after installing", paper, first=True)
     yield Command("`run` of paper-12u", paper)
-    birds = Path(os.environ.get("CADSAT_TEST_DATA", ""), "satellites", "birds-4")
-    if birds.is_dir():
+    if birds := birds_4():
         as_built = "verify", birds / "with-frame.toml", birds / "as-built.json"
         yield Command("`verify` of BIRDS-4 as built, with its frame", as_built, writes=False)
         yield Command("`run` of BIRDS-4", ("run", birds, *brief))
-    else:
-        click.echo("Skipping BIRDS-4: CADSAT_TEST_DATA has no satellites/birds-4.", err=True)
+    for starter in () if quick else ("bus-3u", "bus-6u", "bus-16u", "imager-6u"):
+        yield Command(f"`run` of {starter}", ("run", GEOMETRY / starter))
 
 
 def run(options: Options) -> Iterator[str]:

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import math
+import os
 import statistics
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import NamedTuple
+
+import click
 
 ROOT = Path(__file__).parents[1]
 GEOMETRY = ROOT / "geometry"
@@ -21,6 +24,14 @@ class Options(NamedTuple):
         return range(self.given_seeds or (1 if self.quick else usual))
 
 
+def birds_4() -> Path | None:
+    folder = Path(os.environ.get("CADSAT_TEST_DATA", ""), "satellites", "birds-4")
+    if folder.is_dir():
+        return folder
+    click.echo("Skipping BIRDS-4: CADSAT_TEST_DATA has no satellites/birds-4.", err=True)
+    return None
+
+
 def row(*cells: object) -> str:
     return f"| {' | '.join(map(str, cells))} |"
 
@@ -30,10 +41,10 @@ def header(*titles: str) -> str:
 
 
 def spread(values: Iterable[float], form: str, worst: Callable[[list[float]], float] = max) -> str:
-    """The median, with the worst in brackets."""
+    """The median, with the worst in brackets if that reads differently."""
     values = list(values)
     median, extreme = (
         format(value, form) if math.isfinite(value) else "none"
         for value in (statistics.median(values), worst(values))
     )
-    return f"{median} ({extreme})"
+    return median if median == extreme else f"{median} ({extreme})"
