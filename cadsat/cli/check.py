@@ -9,8 +9,14 @@ from typing import TYPE_CHECKING
 
 import click
 
-from cadsat.cli.common import json_option, print_json, print_table, project_argument, warn
-from cadsat.model.errors import InputError
+from cadsat.cli.common import (
+    advice_on_misfits,
+    json_option,
+    print_json,
+    print_table,
+    project_argument,
+    warn,
+)
 
 if TYPE_CHECKING:
     from cadsat.files.table.reader import Table
@@ -35,22 +41,10 @@ def command(project: Path, as_json: bool) -> None:
     if not as_json:  # before the last check, since it shows why a component does not fit
         _print_reading(table)
         _print_satellite(satellite)
-    try:
+    with advice_on_misfits(project):
         check_fits(satellite)
-    except InputError as error:
-        raise InputError(f"{error}{_if_outside(str(error), table)}") from None
     if as_json:
         print_json(_document(satellite, table))
-
-
-def _if_outside(misfits: str, table: Table) -> str:
-    from cadsat.files.table.options import add
-
-    rows = [i for i in table.items if any(f'"{piece.name}" fits' in misfits for piece in i.pieces)]
-    if not rows:
-        return ""
-    names = [*rows[0].masses.reading.options.skin, *dict.fromkeys(item.name for item in rows)]
-    return f"\nIf such rows are panels, covers or antennas on the outside, {add('skin', names)}"
 
 
 def _document(satellite: Satellite, table: Table) -> dict[str, object]:

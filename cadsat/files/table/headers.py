@@ -53,7 +53,8 @@ _HEADERS = {
     "mass": "",
     "quantity": "quantity|qty|qnty|qte|count|pieces|pcs|number units|no units|number items|no items"
     "|number pieces|number parts|# units|# items|no off|number off|quant|amount|quantite|anzahl"
-    "|menge|stuck|cantidad|quantita|quantidade|qtd|qtde|aantal|antal|ilosc|multiplicity|instances|copies|数量|количество|units",
+    "|menge|stuck|cantidad|quantita|quantidade|qtd|qtde|aantal|antal|ilosc|multiplicity|instances|copies|adet"
+    "|number used|number required|no reqd|個数|数量|количество|units",
     "margin": "",
     "face": "face|facing",
     "axis": "axis",

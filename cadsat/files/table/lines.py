@@ -16,8 +16,9 @@ from cadsat.files.table.totals import Line
 
 _LOT = re.compile(r"(\d{1,3}(?:[.,]\d{1,2})?) ?[a-z]*")  # "2 sets", or "1.5 m" of a cable
 _COUNTED = re.compile(
-    r"(?P<before>.*[^\d\s]) +(?:[(\[](?:[x×] ?|qty:? ?)?(?P<a>\d\d?) ?(?:[x×]|pcs|off)?[)\]]"
-    r"|[x×] ?(?P<b>\d\d?)|(?P<c>\d\d?)[x×])|(?P<d>\d\d?) ?[x×] +(?P<after>\D.*)",
+    r"(?P<before>.*[^\d\s])(?: +[(\[](?:[x×] ?|qty:? ?)?(?P<a>\d\d?) ?(?:[x×]|pcs|off)?[)\]]"
+    r"|(?: +[x×]| *[×*]) ?(?P<b>\d\d?)| +(?P<c>\d\d?)[x×]|\([x×](?P<e>\d\d?)\))(?: \(each\))?"
+    r"|(?P<d>\d\d?)(?: ?[x×]|(?= [a-z ]{4,}s$)) +(?P<after>\D.*)",
     re.IGNORECASE,
 )
 
@@ -25,7 +26,7 @@ _COUNTED = re.compile(
 def counts_in(names: Sequence[str]) -> dict[str, tuple[str, int]]:
     """For names such as "Torque rod (3)" or "4x Panel": the name of one piece, and their count."""
     found = {
-        name: (parts["before"] or parts["after"], int(next(filter(None, parts.group(*"abcd")))))
+        name: (parts["before"] or parts["after"], int(next(filter(None, parts.group(*"abcde")))))
         for name in names
         if (parts := _COUNTED.fullmatch(name))
     }

@@ -23,6 +23,7 @@ SHARE_PER = {"%": 0.01, "fraction": 1.0}
 class TableOptions:
     sheet: tuple[str, ...] = ()
     rows: tuple[int, ...] = ()  # the first and, if the table ends early, the last
+    transposed: bool = False
     encoding: str | None = None
     decimal: str | None = None
     mass_unit: str | None = None
@@ -75,6 +76,7 @@ def read_options(section: Section, column_fields: Iterable[str]) -> TableOptions
     return TableOptions(
         sheet=tuple(dict.fromkeys(section.texts("sheet", []))),
         rows=tuple(map(int, span)),
+        transposed=section.flag("transposed", False),
         encoding=section.text("encoding") if "encoding" in section else None,
         decimal=choice("decimal", ".,"),
         mass_unit=choice("mass_unit", KG_PER),

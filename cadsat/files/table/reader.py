@@ -99,7 +99,11 @@ def read_table(
     `sheets` are the file's, if it has been opened already.
     """
     general: list[str] = []
-    found = find_tables(path, sheets or read_sheets(path, options.encoding), options, general)
+    sheets = [
+        sheet.turned() if options.transposed and not sheet.transposed else sheet
+        for sheet in sheets or read_sheets(path, options.encoding)
+    ]
+    found = find_tables(path, sheets, options, general)
     weighed = [override.name for override in overrides if "mass" in override.values]
     parts = [_read_part(path, *each, options, modules, sections, weighed) for each in found]
     if len(parts) > 1:

@@ -40,7 +40,7 @@ _ZERO = re.compile(r"0([.,]0*)?( ?k?g)?")
 _NUMBERING = re.compile(r"[\d.]+|([A-Z]|[IVX]+)[.)]?")
 _TOTAL = word_set(
     "total totals sum sums combined summe gesamt gesamtmasse gesamtgewicht totale somme suma "
-    "合计 总计 итого всего σ"
+    "totaal totalt razem celkem toplam yhteensa osszesen 合计 总计 合計 итого всего σ auw"
 )
 _SUBTOTAL = {"subtotal", "subtotals", "zwischensumme", "小计"}
 _SUMMARY = MARGIN | LIMIT
@@ -96,6 +96,14 @@ class Reading:
         """Advice to name rows in a list, which may be there already."""
         listed = [*getattr(self.options, key), *map(literal, names)]
         return add(key, listed).replace("add", "set", len(listed) > len(names))
+
+    def doubt(self, names: Sequence[str], why: str) -> None:
+        """Ask whether these rows are parts, unless the user has said so."""
+        if names := [name for name in names if not matches(name, self.options.parts)]:
+            self.doubts.append(
+                f"{', '.join(map(quoted, names))} {why}, and counts. If it is a part by itself, "
+                f"{self.add_to('parts', *names)} If not, {self.add_to('skip', *names)}"
+            )
 
     def failed(self, row: Row) -> bool:
         return any(number == row.number for number, _ in self.problems)
@@ -179,13 +187,14 @@ def _kind(row: Row, header: Header, reading: Reading) -> Kind:
         return "repeated header"
     if COMMENT.match(row.texts[0]) and not (any(map(is_amount, masses)) and reading.has_size(row)):
         return "remark"
-    skipped = matches(name or f"Row {row.number}", reading.options.skip)
+    labels = [name] if name else [f"Row {row.number}", *row.texts * reading.options.allow_gaps]
+    skipped = any(matches(label, reading.options.skip) for label in labels)
     claimed = matches(name, reading.options.parts) and not skipped
     if name in reading.options.spread or (name and claimed):
         return "component"
     if kind := _sum_kind(row, reading):
         return kind
-    if skipped and (name or f"Row {row.number}" in reading.options.skip):
+    if skipped and (name or set(labels) & set(reading.options.skip)):
         return "left out"
     figures = [text for text in masses if not is_blank(text)]
     titled = reading.options.allow_gaps and not masses[0] and len(row.texts) == len(figures) + 1

@@ -6,7 +6,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -56,6 +56,13 @@ class Sheet:
     hidden: bool = False
     encoding: str = ""  # if it had to be guessed
     warnings: tuple[str, ...] = field(default=())
+    transposed: bool = False
+
+    def turned(self) -> Sheet:
+        """With its columns as rows."""
+        width = max((len(row.cells) for row in self.rows), default=0)
+        rows = (Row(at + 1, tuple(r[at] for r in self.rows[:MAX_COLUMNS])) for at in range(width))
+        return replace(self, rows=tuple(row for row in rows if row.texts), transposed=True)
 
 
 def read_sheets(path: Path, encoding: str | None) -> list[Sheet]:
@@ -78,7 +85,7 @@ def clean(text: str) -> str:
 
 def indent_of(text: str) -> int:
     """Bullets and the lines of a tree count as spaces."""
-    lead = re.match(r"(?:\s|[-•·*>└├│─↳]+(?=\s))*", text.expandtabs(4))
+    lead = re.match(r"(?:\s|[-•·*>└├│─↳]+(?=\s)|[-•·>└├│─↳]+(?=[^\W\d]{3}))*", text.expandtabs(4))
     return len(lead[0]) if lead else 0
 
 

@@ -7,7 +7,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from cadsat.files.section import quoted
 from cadsat.files.table.cells import Amount, is_blank
 from cadsat.files.table.options import add, setting
 from cadsat.files.table.rows import Kind, Reading, row_words
@@ -149,21 +148,14 @@ def _check_afterthoughts(
         line.kind == "component" for line in before
     ):
         return
-    if "*" in reading.options.parts:
-        return
-    settled = (*reading.options.parts, *reading.options.spread, *reading.options.frame)
     late = [
         reading.name(line.row)
         for line in lines[lines.index(ends[-1]) + 1 :]
         if line.kind == "component" and line.weighs and not reading.has_size(line.row)
-        if reading.name(line.row) not in settled and line not in ends[-1].members
+        if reading.name(line.row) not in (*reading.options.spread, *reading.options.frame)
+        if line not in ends[-1].members
     ]
-    if late:
-        reading.doubts.append(
-            f"{', '.join(map(quoted, late))} stands under the last total, and counts. If it is "
-            f"part of the satellite, {reading.add_to('parts', *late)} If not, "
-            f"{reading.add_to('skip', *late)}"
-        )
+    reading.doubt(late, "stands under the last total")
 
 
 def _missed_by(found: Comparison, lines: Sequence[Line], ways: Ways) -> Line | None:

@@ -7,18 +7,50 @@ import re
 from cadsat.files.table.headers import folded, word_set
 
 ASSEMBLY = word_set("assembly assy asm subassembly subsystem baugruppe")
-MARGIN = word_set("margin margins contingency reserve margen marge margine margem mga")
+MARGIN = word_set(
+    "margin margins contingency reserve growth uncertainty mga margen marge margine margem "
+    "marginal margines zuschlag 余量 запас"
+)
 LIMIT = word_set(
     "limit allocation allocated allowed allowable allowance remaining requirement required "
-    "budget available target max maximum headroom capacity difference left unallocated limite"
+    "budget available target max maximum headroom capacity difference left unallocated "
+    "unused limite"
 )
 
-_SUBSYSTEMS = word_set(
-    "adcs acs aocs gnc attitude eps power electrical obc obdh cdh c dh avionics com comm comms "
-    "communication communications ttc tt telecom payload payloads structure structures structural "
-    "mechanical mechanisms thermal tcs propulsion platform bus"
+# For each subsystem: the words of its title, and those of its usual parts.
+_SUBSYSTEMS = {
+    "attitude": (
+        "adcs acs adc aocs gnc attitude",
+        "wheel magnetorquer torquer magnetometer gyro gyroscope imu tracker sun gps gnss",
+    ),
+    "power": (
+        "eps power electrical",
+        "battery batteries cell pdu pcdu pdm mppt regulator converter solar panel",
+    ),
+    "data": ("obc obdh cdh c dh data", "computer processor cpu memory motherboard gps gnss"),
+    "radio": (
+        "com comm comms communication communications ttc tt telecom",
+        "radio transceiver transmitter receiver modem antenna uhf vhf band gps gnss",
+    ),
+    "payload": (
+        "payload payloads",
+        "camera imager lens optics telescope baffle spectrometer detector instrument experiment",
+    ),
+    "structure": (
+        "structure structures structural mechanical mechanisms",
+        "frame airframe chassis rail rib bracket plate panel hinge shield ballast",
+    ),
+    "thermal": ("thermal tcs", "mli heater thermistor radiator insulation paint"),
+    "propulsion": ("propulsion", "thruster engine tank valve propellant fuel"),
+}
+_WIDE = dict.fromkeys(("avionics", "electronics"), ("attitude", "power", "data", "radio"))
+_WIDE["data"] = ("data", "radio")
+_WIDE |= dict.fromkeys(("bus", "platform"), tuple(_SUBSYSTEMS.keys() - {"payload"}))
+_TITLES = word_set(" ".join([*_WIDE, *(title for title, _ in _SUBSYSTEMS.values())]))
+_AROUND_TITLE = word_set(
+    "system systems subsystem subsystems and control determination handling command on board "
+    "spacecraft mass budget"
 )
-_AROUND_SUBSYSTEM = word_set("system subsystem and control determination data handling command")
 _FRAME = word_set(
     "frame frames structure structures structural chassis skeleton rail rails rib ribs spaceframe "
     "estructura estrutura struktur rahmen struttura telaio ossature 结构 框架 主结构 корпус каркас"
@@ -37,6 +69,7 @@ _OUTSIDE = re.compile(
 _SHAPELESS = word_set(
     "harness harnessing harnesses cable cables cabling wire wires wiring fastener fasteners screw "
     "screws bolt bolts nut nuts washer washers spacer spacers standoff standoffs connectors glue "
+    "helicoils inserts rivets "
     "adhesive adhesives epoxy staking coating tape solder misc miscellaneous integration kabel "
     "kabelbaum schrauben cableado tornillos separador cablage visserie cablaggio 线缆"
 )
@@ -49,7 +82,15 @@ def words_of(text: str) -> list[str]:
 
 def is_subsystem(name: str) -> bool:
     words = set(words_of(name))
-    return bool(words & _SUBSYSTEMS) and words <= _SUBSYSTEMS | _AROUND_SUBSYSTEM
+    return bool(words & _TITLES) and words <= _TITLES | _AROUND_TITLE
+
+
+def subsystems_of(name: str) -> set[str]:
+    """Those to which a title or a part may belong. Empty for a name that says nothing."""
+    words = {form for word in words_of(name) for form in (word, word.removesuffix("s"))}
+    found = {key for key, lists in _SUBSYSTEMS.items() if words & word_set(" ".join(lists))}
+    found |= {key for word in words & _WIDE.keys() for key in _WIDE[word]}
+    return found or ({"harness"} if is_shapeless(name) else found)
 
 
 def is_frame(name: str) -> bool:

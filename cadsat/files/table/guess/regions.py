@@ -21,8 +21,10 @@ from cadsat.files.table.words import LIMIT
 _SEARCHED_ROWS = 400
 _NO_MASS = LIMIT | word_set(
     "budgeted min minimum delta diff fraction share ratio percent cumulative cost price moment "
-    "sigma uncertainty tolerance error density x y z center centre model source"
+    "sigma uncertainty tolerance error density x y z center centre model source worst "
+    "previous prev old"
 )
+_OTHER_FIGURES = word_set("power cost price volume voltage current energy data value duty")
 _NO_NAME = word_set(
     "maker manufacturer supplier vendor brand note notes comment comments remark remarks link url "
     "source status material owner responsible category group subsystem system id number no ref"
@@ -80,6 +82,8 @@ class Region:
                 found += [column] * bool(self.figures(column))
         plain_ones = [c for c in found if c.field or not _NO_MASS & set(c.meaning.words)]
         plain_ones = [c for c in plain_ones if read_loosely(c.header).field != "margin"]
+        if any("worst" in c.meaning.words for c in found):  # so "best" is no best estimate
+            plain_ones = [c for c in plain_ones if "best" not in c.meaning.words] or plain_ones
         named = [c for c in found if c.meaning.unit in KG_PER and "budget" in c.meaning.words]
         return plain_ones or named[:1] or self._by_units()
 
@@ -103,6 +107,20 @@ class Region:
 
     def has_mass(self, row: Row) -> bool:
         return any(is_amount(row[column.index].text) for column in self.masses)
+
+    def above(self, number: int) -> Region:
+        return replace(self, body=[r for r in self.body if r.number < number], ends_early=True)
+
+    def ends_at(self, row: Row) -> bool:
+        """True for the header of a table of something else, such as power or cost."""
+        texts = [row[column.index].text for column in self.masses]
+        loose = [read_loosely(text) for text in texts]
+        return (
+            bool(self.weighed and self.weighed[0].number < row.number and row.texts[1:])
+            and not any(map(is_amount, row.texts))
+            and not any(each.field == "mass" or each.unit in KG_PER for each in loose)
+            and any(_OTHER_FIGURES & set(each.words[:2]) and not each.words[4:] for each in loose)
+        )
 
     @cached_property
     def name(self) -> Column | None:
@@ -161,24 +179,29 @@ class Region:
         header = replace(self.header, columns=tuple(columns))
         return Columns(header, self.body, TableOptions(), modules, extra_columns([BOARDS]))
 
-    def counts(self) -> Iterator[Column]:
-        """The columns of unknown header that look like quantities, the surest first."""
-        whole = [
+    @cached_property
+    def whole_numbers(self) -> list[Column]:
+        """The columns of unknown header that could hold quantities."""
+        return [
             column
             for column in self.header.columns
             if not (column.field or column.meaning.unit or _NO_COUNT & set(column.meaning.words))
             if (cells := self.cells(column))
             if all(re.fullmatch("[1-9][0-9]{0,2}", cell) for cell in cells) and set(cells) != {"1"}
         ]
-        yield from filter(self._multiplies, whole)
-        for column in whole:
+
+    def counts(self) -> Iterator[Column]:
+        """Those of them that look like quantities, the surest first."""
+        yield from filter(self._multiplies, self.whole_numbers)
+        for column in self.whole_numbers:
             figures = [int(cell) for cell in self.cells(column)]
             numbering = all(b in (1, a + 1) for a, b in itertools.pairwise(figures)) and figures[
                 :2
             ] == [1, 2]
             beside = any(abs(column.index - c.index) == 1 for c in (*self.masses, self.name) if c)
             bare = len(column.meaning.words) < 4 and not re.search(r"[(\[]", column.header)
-            if beside and bare and 1 in figures and not numbering:
+            wanted = self.masses[0].meaning.per == "piece"
+            if bare and (1 in figures) + beside + wanted > 1 and not numbering:
                 yield column
 
     def _multiplies(self, count: Column) -> bool:
@@ -209,6 +232,8 @@ def regions_of(sheet: Sheet) -> list[Region]:
             texts
         ):
             continue
+        if last and not last.ends_early and last.ends_at(sheet.rows[start]):
+            regions[-1] = last.above(sheet.rows[start].number)
         for found in _starting_at(sheet, start):
             last = regions[-1] if regions else None
             first = found.header.rows[0].number
@@ -217,12 +242,8 @@ def regions_of(sheet: Sheet) -> list[Region]:
                 regions[-1] = replace(max(last, found, key=_merit), starts_late=last.starts_late)
             elif not last:
                 regions.append(found)
-            elif _meaning(found) != _meaning(last):
-                body = [row for row in last.body if row.number < first]
-                regions[-1:] = [
-                    replace(last, body=body, ends_early=True),
-                    replace(found, starts_late=True),
-                ]
+            elif last.ends_early or _meaning(found) != _meaning(last):
+                regions[-1:] = [last.above(first), replace(found, starts_late=True)]
     return [region for region in regions if region.weighed]
 
 

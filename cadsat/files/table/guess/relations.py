@@ -12,16 +12,19 @@ from cadsat.files.table.guess.regions import Region
 from cadsat.files.table.guess.trials import Guess
 from cadsat.files.table.headers import word_set
 from cadsat.files.table.items import Item
-from cadsat.files.table.words import is_frame, is_shapeless, is_subsystem, words_of
+from cadsat.files.table.words import is_frame, is_shapeless, is_subsystem, subsystems_of, words_of
 
 _OUTDATED = word_set("old draft archive archived backup copy obsolete previous template example")
 _CURRENT = word_set("current final latest flight baseline new built")
 _REVIEWS = ("mdr", "prr", "srr", "pdr", "cdr", "trr", "frr")
-_VERSION = _OUTDATED | _CURRENT | {*_REVIEWS, "rev", "version", "issue", "option", "config"}
-_UNTITLED = word_set("sheet tabelle feuil hoja foglio planilha")
+_MODELS = ("em", "eqm", "qm", "pfm", "fm")
+_VERSION = (
+    _OUTDATED | _CURRENT | {*_REVIEWS, *_MODELS, "rev", "version", "issue", "option", "config"}
+)
+_UNTITLED = word_set("sheet tabelle feuil hoja foglio planilha components parts mass masses list")
 _ASIDE = word_set(
     "spare spares trade trades tradeoff options alternatives candidates comparison catalog "
-    "catalogue database library reference test tests ground gse tools scratch lookup"
+    "catalogue database library reference test tests ground gse tools scratch lookup limits history"
 )
 _WHOLE = word_set("budget bom mel master overall satellite spacecraft cubesat")
 
@@ -55,11 +58,11 @@ class Candidate:
 
     @property
     def is_section(self) -> bool:
-        return is_subsystem(self.sheet) or self.words == {"data"}
+        return is_subsystem(self.sheet) or is_shapeless(self.sheet)
 
     @property
     def is_aside(self) -> bool:
-        return bool(self.words & _ASIDE)
+        return bool(self.words & _ASIDE) and not is_subsystem(" ".join(self.words - {"test"}))
 
     @property
     def is_untitled(self) -> bool:
@@ -79,7 +82,7 @@ class Candidate:
         return (
             not self.words & _OUTDATED,
             bool(self.words & _CURRENT),
-            max((at for at, word in enumerate(_REVIEWS, 1) if word in self.words), default=0),
+            [word in self.words for word in (*_REVIEWS, *_MODELS)[::-1]],
             re.findall(r"(?i:rev|issue)\W*([A-Z])\b", self.sheet),
             [] if self.is_untitled else numbers,
             self.region.header.has_sizes,
@@ -103,7 +106,11 @@ def rolled_up(one: Candidate, others: Sequence[Candidate]) -> list[Item]:
     """The rows that stand for another table, or for a subsystem in one."""
     sums_kg = {other.sheet.casefold(): other.guess.mass_kg for other in others}
     titles = {*sums_kg, *(item.line.subsystem.casefold() for o in others for item in o.items)}
-    titled = [item for item in one.items if item.name.casefold() in titles]
+    titled = [
+        item
+        for item in one.items
+        if item.name.casefold() in titles or any(_same_title(item.name, o.sheet) for o in others)
+    ]
 
     def is_sum(item: Item, other: Candidate) -> bool:
         related = is_subsystem(item.name) or other.words & set(words_of(item.name))
@@ -115,6 +122,11 @@ def rolled_up(one: Candidate, others: Sequence[Candidate]) -> list[Item]:
         for item in one.items
         if (item in titled and len(titled) > 1) or any(is_sum(item, other) for other in others)
     ]
+
+
+def _same_title(one: str, other: str) -> bool:
+    """As "Power system" and "EPS" are."""
+    return is_subsystem(one) and is_subsystem(other) and subsystems_of(one) == subsystems_of(other)
 
 
 def sums_up(one: Candidate, others: Sequence[Candidate]) -> bool:
@@ -132,13 +144,14 @@ def are_parts(details: Sequence[Candidate]) -> bool:
     """True if no table is a whole by itself, and their titles or headers make them a set."""
     forms = {tuple(each.guess.settings["columns.mass"]) for each in details}
     sections = sum(each.is_section for each in details)
-    # A row with the very mass of another table may well stand for it.
+    # A row with the title or the very mass of another table may well stand for it.
     nested = any(
-        math.isclose(item.mass_kg, other.guess.mass_kg)
+        _same_title(item.name, other.sheet)
+        or (math.isclose(item.mass_kg, other.guess.mass_kg) and not one.is_section)
         for one in details
         for item in one.items
         for other in details
-        if other is not one and len(other.items) > 1 and not one.is_section
+        if other is not one and len(other.items) > 1
     )
     if len(details) > 1 and (nested or any(each.is_whole or each.is_untitled for each in details)):
         return False

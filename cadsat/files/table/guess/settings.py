@@ -18,11 +18,13 @@ from cadsat.files.table.lines import counts_in
 from cadsat.files.table.options import KG_PER
 from cadsat.files.table.rows import literal, row_words
 from cadsat.files.table.sheets import Cell
-from cadsat.files.table.words import LIMIT, MARGIN, is_subsystem, words_of
+from cadsat.files.table.totals import compare_totals
+from cadsat.files.table.words import LIMIT, MARGIN, is_subsystem, subsystems_of, words_of
 
 _ESSENTIAL = ("name", "mass", "mass_unit", "length_unit", "quantity", "margin", "subsystem", *SIZES)
 # The others are tried in these groups. A datasheet's are kept only if a part has shown them sound.
 _RULES = (("shape",), ("model", "model_up", "model_unit"), ("face", "fov"), ("face",))
+_STALE = 0.05  # of the whole mass
 _DATASHEET = (CENTER, (*MOMENTS, *PRODUCTS, "product_sign"))
 
 
@@ -59,7 +61,7 @@ def _lists_beside(region: Region) -> Iterator[Column]:
     own = figures(region.masses[0])
     for block in region.blocks[1:]:
         sums = [part * sum(figures(column)) for column in block for part in (0.5, 1, 2)]
-        if len(region.figures(block[0])) > 2 and not any(math.isclose(s, sum(own)) for s in sums):
+        if len(region.figures(block[0])) > 1 and not any(math.isclose(s, sum(own)) for s in sums):
             yield block[0]
 
 
@@ -86,7 +88,8 @@ def _plain_settings(
     chosen |= {c.field: c for c in columns.assumed if c.field not in (None, "name", "mass")}
     counts = [*(c for c in columns.suspects if c.field == "quantity"), *region.counts()]
     if counts and not columns["quantity"]:
-        chosen["quantity"] = counts[0]
+        flown = (c for c in counts if {"fm", "flight", "satellite"} & set(c.meaning.words))
+        chosen["quantity"] = next(flown, counts[0])
     taken = {column.index for column in (region.name, *chosen.values())}
     idle = [c for c in columns.all if c.field and c.field not in _ESSENTIAL] + columns.suspects
     idle += [
@@ -102,6 +105,7 @@ def _plain_settings(
     settings: dict[str, Any] = {
         "sheet": region.sheet.name or None,
         "rows": span if region.ends_early or region.starts_late else None,
+        "transposed": region.sheet.transposed or None,
         "encoding": region.sheet.encoding or None,
         "columns.name": label(region.name),
         "columns.mass": masses,
@@ -120,6 +124,7 @@ def _plain_settings(
         "pc104_boards": True,
     }
     reasons = {
+        "transposed": "each component has a column",
         "encoding": "a guess, which affects only the spelling of names",
         "columns.quantity": "a guess: it holds small whole numbers",
         "add_margin": "margins are left out",
@@ -162,11 +167,12 @@ def _without_results(trials: Trials, guess: Guess) -> Guess:
         rest_kg = lenient.mass_kg - item.mass_kg
         ends = [line.row.number for line in item.masses.all if line.kind == "total"]
         late = bool(ends) and item.masses.lines[0].row.number < ends[-1] < item.line.row.number
-        rest = " ".join(words - MARGIN - {"mass", "design", "overall", "project"})
+        rest = " ".join(words - MARGIN - {"mass", "design", "overall", "project", "allowance"})
         margin = words & MARGIN and (not rest or is_subsystem(rest) or "%" in item.name)
         margin = margin and not (words & {"incl", "including", "with"} or "+" in item.name)
         within = item.name.casefold().startswith(("of which", "thereof", "incl"))
-        limit = words & LIMIT and (late or item.mass_kg > rest_kg > 0)
+        large = item.mass_kg > rest_kg > 0 and not subsystems_of(item.name)
+        limit = words & LIMIT and (late or large)
         outweighs = late and item.mass_kg >= sum(
             other.mass_kg for other in lenient.items if other.line.row.number < ends[-1]
         )
@@ -206,10 +212,33 @@ def _repairs(trials: Trials, region: Region, guess: Guess) -> Iterator[Guess]:
                 agreeing and agreeing[0].mass_kg == agreeing[1].mass_kg
             ):
                 yield agreeing[0]
-    if guess.settings.get("count_in_name"):
+    for column in region.whole_numbers if "columns.quantity" not in guess.settings else ():
+        change = {"columns.quantity": column.header or column.place}
+        if (counted := trials.change(guess, change, "so the table's total adds up")).confirmed:
+            yield counted
+    if guess.settings.get("count_in_name") and not any("each" in words_of(n) for n in region.names):
         reason = 'a guess: a mass is of all the pieces that its name counts, else set "piece"'
         if (whole := trials.change(guess, {"mass_per": "line"}, reason)).sound:
             yield whole
+    unchecked = trials.change(guess, {"check_total": False})
+    if stale := _stale_total(unchecked):
+        yield replace(unchecked, reasons={**guess.reasons, "check_total": stale})
+
+
+def _stale_total(unchecked: Guess) -> str:
+    """A total that is a little off is out of date, unless a row explains the gap."""
+    if not (unchecked.table and unchecked.sound and unchecked.table.items):
+        return ""
+    items = unchecked.table.items
+    masses = items[0].masses
+    off = [found for found in compare_totals(masses.all, masses.ways) if not found.close]
+    for found in off:
+        extra_kg = found.summed.value - found.stated.value
+        if found.gap_kg > _STALE * unchecked.mass_kg or any(
+            math.isclose(extra_kg, item.mass_kg, rel_tol=0.01) for item in items
+        ):
+            return ""
+    return f"{off[0].outcome(masses.reading)}, and the rows count" if off else ""
 
 
 def _fewer_masses(region: Region, masses: Sequence[str]) -> Iterator[list[str]]:
@@ -247,6 +276,10 @@ def _are_derived(region: Region, kept: Sequence[str]) -> bool:
         with_margin = (
             bool(found) and all(0.99 < r < 1.6 for r in found) and statistics.median(found) > 1.01
         )
+        loose = read_loosely(column.header)  # a later estimate is heavier too, by odd shares
+        with_margin &= bool(loose.per or loose.margined) or all(
+            abs(20 * r - round(20 * r)) < 0.15 for r in found
+        )
         filled_in = any(
             is_amount(r[column.index].text)
             and not is_amount(r[main.index].text)
@@ -261,7 +294,7 @@ def _are_derived(region: Region, kept: Sequence[str]) -> bool:
         } & set(column.meaning.words)
         sparse = 2 * len(region.cells(column)) <= rows
         return (
-            with_margin
+            (with_margin and not filled_in)
             or bool(of_sections and sparse)
             or bool(
                 main.field

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from cadsat.files.section import quoted
+from cadsat.files.table.cells import UNIT_SPELLED
 from cadsat.files.table.guess.regions import Region, regions_of
 from cadsat.files.table.guess.relations import (
     Candidate,
@@ -19,12 +21,15 @@ from cadsat.files.table.guess.relations import (
 )
 from cadsat.files.table.guess.settings import guess_region
 from cadsat.files.table.guess.trials import Guess, Trials, lenient_table
-from cadsat.files.table.options import setting
+from cadsat.files.table.options import KG_PER, setting
 from cadsat.files.table.rows import literal
 from cadsat.files.table.sheets import read_sheets
 from cadsat.model.errors import InputError, did_you_mean
 
 _LEAST_GRAMS = 100  # of a whole satellite
+_UNIT_REMARK = re.compile(
+    r"\b(?:all|mass|masses|weights?|values|units?|budget)(?: are)?(?: in |: | [(\[])(\w+)"
+)
 
 
 class Choice(NamedTuple):
@@ -38,9 +43,15 @@ def guess(
 ) -> Choice:
     """`sheets` are those to read, if the user has said. `max_mass_kg` hints at a missing unit."""
     trials = Trials(path, read_sheets(path, None), modules)
-    regions = _regions(trials, sheets)
-    choice = _choose(trials, regions, "g", all_of_them=len(sheets) > 1)
-    if "mass_unit" not in choice.guess.settings:
+    turned = replace(trials, sheets=[sheet.turned() for sheet in trials.sheets])
+    if not (regions := _regions(trials, sheets) or _regions(turned, sheets)):
+        raise InputError(
+            f"{path}: found no column of masses beside one of names. It needs a header row, "
+            'such as "Component, Mass (g)", with figures under it.'
+        )
+    stated = _stated_unit(regions)
+    choice = _choose(trials, regions, stated or "g", all_of_them=len(sheets) > 1)
+    if stated or "mass_unit" not in choice.guess.settings:
         return choice
     lenient = choice.guess.table or lenient_table(trials, choice.guess)
     figure = lenient.mass_kg * 1000 if lenient else math.nan
@@ -57,6 +68,14 @@ def guess(
     return choice._replace(guess=trials.change(choice.guess, {"mass_unit": unit}, reason))
 
 
+def _stated_unit(regions: Sequence[Region]) -> str | None:
+    """The one that a title or a remark gives, as in "All masses in kg"."""
+    texts = (text for each in regions for row in each.sheet.rows for text in row.texts)
+    words = (word for text in texts for word in _UNIT_REMARK.findall(text.casefold()))
+    units = {UNIT_SPELLED.get(word) for word in words} & KG_PER.keys()
+    return units.pop() if len(units) == 1 else None
+
+
 def _regions(trials: Trials, chosen: Sequence[str]) -> list[Region]:
     names = [sheet.name for sheet in trials.sheets if sheet.name]
     for name in (name for name in chosen if name not in names):
@@ -69,17 +88,16 @@ def _regions(trials: Trials, chosen: Sequence[str]) -> list[Region]:
                 found, key=lambda regions: sum(r.header.score * len(r.weighed) + 1 for r in regions)
             )
         ]
-    if regions := [region for regions in found for region in regions]:
-        return regions
-    raise InputError(
-        f"{trials.path}: found no column of masses beside one of names. It needs a header row, "
-        'such as "Component, Mass (g)", with figures under it.'
-    )
+    return [region for regions in found for region in regions]
 
 
 def _choose(trials: Trials, regions: Sequence[Region], unit: str, *, all_of_them: bool) -> Choice:
     left = [Candidate(region, guess_region(trials, region, unit)) for region in regions]
     notes = [] if all_of_them else list(_set_aside(left))
+    if bare := [
+        s.name for s in trials.sheets if s.name not in {r.sheet.name for r in regions} and s.rows
+    ]:
+        notes.append(f"Other sheets, which give no masses: {', '.join(map(quoted, bare))}.")
     if len(left) == 1:
         return Choice(left[0].guess, trials, notes)
     if merged := _merged(trials, left, asked=all_of_them):
@@ -119,6 +137,7 @@ def _set_aside(left: list[Candidate]) -> Iterator[str]:
             "which is hidden": one.region.sheet.hidden,
             "which has no masses": one.guess.mass_kg == 0,
             "by its title": one.is_aside,
+            "which is no list of parts": not (one.guess.table or len(one.names) > 1),
         }
         yield from drop(one, next((why for why, shown in signs.items() if shown), ""))
     for one in sorted(left, key=lambda each: each.recency, reverse=True)[::-1]:  # the first stays

@@ -9,9 +9,16 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from cadsat.files.table.cells import is_amount, lacks_value
-from cadsat.files.table.hierarchy.arithmetic import by_arithmetic, by_block, by_label
+from cadsat.files.table.hierarchy.arithmetic import (
+    ask_about_sums,
+    by_arithmetic,
+    by_block,
+    by_label,
+    by_title,
+)
 from cadsat.files.table.hierarchy.ledger import Ledger
-from cadsat.files.table.hierarchy.outline import by_outline, by_owner
+from cadsat.files.table.hierarchy.outline import by_look, by_outline, by_owner
+from cadsat.files.table.hierarchy.suspects import ask_about_suspects
 from cadsat.files.table.rows import Reading
 from cadsat.files.table.totals import Line
 
@@ -20,12 +27,19 @@ def settle_hierarchy(reading: Reading, lines: Sequence[Line]) -> None:
     """Leaves each mass in one line of the kind "component"."""
     ledger = Ledger(reading, lines)
     if "*" not in reading.options.parts:
-        by_outline(ledger)
+        outlined = by_outline(ledger)
+        by_title(ledger)
+        if not outlined:
+            by_look(ledger)
         by_owner(ledger)
         by_label(ledger)
         by_block(ledger)
         by_arithmetic(ledger, 1)
         by_arithmetic(ledger, -1)
+        if not ledger.is_confirmed():
+            ask_about_sums(ledger)
+            if reading.options.allow_gaps and not reading.doubts:
+                ask_about_suspects(ledger)
     _name_the_rest(ledger)
 
 
@@ -49,8 +63,5 @@ def _name_the_rest(ledger: Ledger) -> None:
             before = (cell.text for cell in row.cells[: reading.columns.of("mass")[0].index])
             words = [text for text in before if not (is_amount(text) or lacks_value(text))]
             reading.names[row.number] = name = words[-1] if words else f"Row {row.number}"
-            if line.weighs and not (words or confirmed or name in reading.options.parts):
-                reading.doubts.append(
-                    f"row {row.number} has a mass and no name, and counts. If it is a part, "
-                    f"{reading.add_to('parts', name)} If not, {reading.add_to('skip', name)}"
-                )
+            if line.weighs and not (words or confirmed):
+                reading.doubt([name], "has a mass and no name")

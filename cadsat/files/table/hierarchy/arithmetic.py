@@ -16,7 +16,7 @@ from cadsat.files.table.hierarchy.ledger import (
 )
 from cadsat.files.table.rows import may_be_sum
 from cadsat.files.table.totals import Line, summed
-from cadsat.files.table.words import ASSEMBLY, is_frame, is_subsystem, words_of
+from cadsat.files.table.words import ASSEMBLY, is_subsystem, subsystems_of, words_of
 
 
 def by_label(ledger: Ledger) -> None:
@@ -62,10 +62,27 @@ def by_block(ledger: Ledger) -> None:
             return
 
 
+def by_title(ledger: Ledger) -> None:
+    """Most rows that are named as subsystems may be sums, all above their parts or all below."""
+    parts = ledger.parts(ledger.lines)
+    titles = [line for line in parts if is_subsystem(ledger.name(line)) and not ledger.sized(line)]
+    sides = ((side, _sums(ledger, side, titles.__contains__)) for side in (parts, parts[::-1]))
+    side, groups = max(sides, key=lambda each: sum(1 + ledger.is_section(g) for g in each[1]))
+    related = [group for group in groups if not ledger.is_chance(group)]
+    if len(related) < 2 or 2 * len(groups) <= len(titles) or ledger.is_confirmed():
+        return
+    covered = {line for group in groups for line in (group.head, *group.members)}
+    # Between them may be a section whose title is unfamiliar.
+    gaps = [[*run] for inside, run in itertools.groupby(side, covered.__contains__) if not inside]
+    others = [Group(head, rest) for head, *rest in gaps if not subsystems_of(ledger.name(head))]
+    for group in groups + [group for group in others if ledger.fits(group, is_same)]:
+        ledger.take(group)
+
+
 def by_arithmetic(ledger: Ledger, direction: int) -> None:
     """Rows that are the sum of those after them or, for the direction -1, before them."""
     parts = ledger.parts(ledger.lines)[::direction]
-    totals = [line for line in ledger.lines if line.kind == "total" and line.weighs]
+    totals = ledger.totals
 
     def adds_up(groups: Sequence[Group]) -> bool:
         heads = {group.head for group in groups}
@@ -76,7 +93,7 @@ def by_arithmetic(ledger: Ledger, direction: int) -> None:
 
     if adds_up([]):
         return
-    groups = _sums(ledger, parts, lambda line: not ledger.sized(line))
+    groups = _sums(ledger, parts, ledger.may_be_sum)
     several = [group for group in groups if len(group.members) > 1]
     if totals and not ledger.is_confirmed():
         sized_too = _sums(ledger, parts, lambda _: True)
@@ -86,16 +103,29 @@ def by_arithmetic(ledger: Ledger, direction: int) -> None:
                 ledger.take(group)
             return
     covered = {line for group in groups for line in (group.head, *group.members)}
-    tiled = len(several) > 1 and len(covered) >= 0.75 * len(parts)
-    tiled |= bool(several) and len(covered) == len(parts) > 3
+    related = [group for group in several if not ledger.is_chance(group)]
+    related = [g for g in related if ledger.is_section(g) or not subsystems_of(ledger.name(g.head))]
+    tiled = len(related) > 1 and len(covered) >= 0.75 * len(parts)
+    tiled |= bool(related) and len(covered) == len(parts) > 3
     telling = [group for group in groups if _is_telling(ledger, group, parts, direction)]
     if not any(group in several for group in telling):
         telling = []  # one row with the mass of the next proves nothing by itself
-    for group in groups:
-        if tiled or group in telling:
-            ledger.take(group)
-        elif group in several and direction == 1:
-            _mention(ledger, group, whole=len(group.members) == len(parts) - 1)
+    for group in groups if tiled else telling:
+        ledger.take(group)
+
+
+def ask_about_sums(ledger: Ledger) -> None:
+    """Round figures of unrelated rows add up by chance. Any others are asked about."""
+    parts, spread = ledger.parts(ledger.lines), ledger.reading.options.spread
+    if sum(line.kind == "subtotal" and not line.members for line in ledger.lines) > 1:
+        return  # each is held against its rows
+    for side, where in ((parts, "under"), (parts[::-1], "above")):
+        for group in _sums(ledger, side, ledger.may_be_sum):
+            name = ledger.name(group.head)
+            is_odd = _digits(group.head) > 3 - is_subsystem(name)
+            likely = is_odd or not (ledger.is_chance(group) or name in spread)
+            if ledger.is_section(group) or (likely and group.members[1:] and where == "under"):
+                ledger.reading.doubt([name], f"weighs as much as what stands {where} it")
 
 
 def _sums(ledger: Ledger, parts: Sequence[Line], may_head: Callable[[Line], bool]) -> list[Group]:
@@ -123,13 +153,15 @@ def _is_telling(ledger: Ledger, group: Group, parts: Sequence[Line], direction: 
     if name in ledger.reading.options.spread:  # the user has called it a mass of its own
         return False
     if direction == -1:
-        return may_be_sum(name)
+        is_last = len(group.members) == len(parts) - parts.index(group.head) - 1 > 1
+        return may_be_sum(name) or (is_last and not subsystems_of(name) and _digits(group.head) > 1)
     after = parts[parts.index(group.head) + 1 :]
-    if list(group.members) == list(itertools.takewhile(ledger.sized, after)):
-        # Where rows may lack their size, that is no sign, and a round figure is asked about.
-        is_round = _digits(group.head) < 3 and len(group.members) < 3
-        if not (is_round and ledger.reading.options.allow_gaps):
-            return True
+    # Where rows may lack their size, that is a weak sign.
+    if list(group.members) == list(itertools.takewhile(ledger.sized, after)) and (
+        not ledger.reading.options.allow_gaps
+        or (_digits(group.head) > 2 and not ledger.is_chance(group))
+    ):
+        return True
     words = {word for word in words_of(name) if len(word) > 2}
     alike = [line for line in group.members if words & set(words_of(ledger.name(line)))]
     twins = len({summed([line], ledger.measures[0]).value for line in alike}) < len(alike)
@@ -138,25 +170,8 @@ def _is_telling(ledger: Ledger, group: Group, parts: Sequence[Line], direction: 
         or name in ledger.reading.options.assemblies
         or bool(words & ASSEMBLY)
         or (len(alike) == len(group.members) and not twins)
-        or _digits(group.head) > 3
+        or _digits(group.head) > 3 - ledger.is_section(group) + ledger.is_chance(group)
     )
-
-
-def _mention(ledger: Ledger, group: Group, *, whole: bool) -> None:
-    reading, name = ledger.reading, ledger.name(group.head)
-    if name in reading.options.parts:
-        return
-    titled = is_subsystem(name) and not any(is_subsystem(ledger.name(m)) for m in group.members)
-    titled &= not is_frame(name) or any(is_frame(ledger.name(m)) for m in group.members)
-    sized = reading.options.allow_gaps and all(map(ledger.sized, group.members))
-    likely = whole or titled or sized or _digits(group.head) > 2
-    if likely or name not in reading.options.spread:
-        (reading.doubts if likely else reading.warnings).append(
-            f"{reading.label(group.head.row)} weighs as much as the {len(group.members)} rows "
-            f"under it, and counts beside them. If that is chance, "
-            f"{reading.add_to('parts', name)} If it is their sum, "
-            f"{reading.add_to('skip', name)}"
-        )
 
 
 def _run_of(head: Line, start: int, columns: Sequence[Sequence[float]]) -> int:

@@ -10,6 +10,7 @@ from cadsat.files.table.cells import Amount
 from cadsat.files.table.options import setting
 from cadsat.files.table.rows import Reading
 from cadsat.files.table.totals import Line, Way, rounds_to, summed
+from cadsat.files.table.words import ASSEMBLY, is_subsystem, subsystems_of, words_of
 
 _NEAR = 0.3  # a sum that is out of date is still within this share of its rows
 MOST_LEVELS = 4
@@ -40,6 +41,11 @@ class Ledger:
     def sized(self, line: Line) -> bool:
         return self.reading.has_size(line.row)
 
+    def may_be_sum(self, line: Line) -> bool:
+        """A row with a size or a count is a thing, unless more than its figure shows otherwise."""
+        is_assembly = bool(ASSEMBLY & set(words_of(self.name(line))))
+        return not self.sized(line) and (line.quantity == 1 or is_assembly)
+
     def parts(self, lines: Sequence[Line]) -> list[Line]:
         return [line for line in lines if line.kind == "component" and line.weighs]
 
@@ -51,6 +57,32 @@ class Ledger:
             stated = [Amount(a.value * factor, a.step) for a in stated for factor in factors]
         return any(itertools.starmap(test, itertools.product(sums, stated)))
 
+    def is_section(self, group: Group) -> bool:
+        """True for a subsystem's title above or below parts of that subsystem."""
+        own, foreign = self._kinship(group)
+        return is_subsystem(self.name(group.head)) and own > 0 == foreign
+
+    def is_chance(self, group: Group) -> bool:
+        """True if names, headings or a column show that the members belong elsewhere."""
+        own, foreign = self._kinship(group)
+        ends = sorted(self.lines.index(line) for line in (group.head, group.members[-1]))
+        span = self.lines[ends[0] : ends[1] + 1]
+        cells = {self.reading.cell(line.row, "subsystem").text for line in span} - {""}
+        crosses = len(cells) > 1 or any(line.kind in ("heading", "subtotal") for line in span)
+        name, is_first = self.name(group.head), group.head is self.parts(self.lines)[0]
+        is_part = not is_subsystem(name) and bool(subsystems_of(name) or not is_first)
+        return foreign > own or (is_part and crosses)
+
+    def _kinship(self, group: Group) -> tuple[int, int]:
+        """How many members are of the head's subsystem, and how many of another."""
+        head = subsystems_of(self.name(group.head))
+        names = [self.name(line) for line in group.members if head]
+        known = [(name, of) for name in names if (of := subsystems_of(name)) - {"harness"}]
+        # A payload may have a computer or a battery of its own.
+        takes_any = head == {"payload"} and is_subsystem(self.name(group.head))
+        foreign = [name for name, of in known if not of & head]
+        return len(known) - len(foreign), sum(is_subsystem(n) or not takes_any for n in foreign)
+
     def take(self, group: Group, *, whole: bool = False) -> None:
         """Count the head or its members. One with a size or a count is a thing to place."""
         head, members, reading = group.head, self.parts(group.members), self.reading
@@ -61,7 +93,9 @@ class Ledger:
                 line.kind = "within another row"
             said = f"holds the {len(members)} rows under it, and counts in their place"
         else:
-            is_last = members == self.parts(self.lines[: self.lines.index(head)])[::-1]
+            at = self.lines.index(head)
+            is_last = members == self.parts(self.lines[:at])[::-1]
+            is_last &= not is_subsystem(self.name(head))
             head.kind, head.members = "total" if is_last else "subtotal", members
             said = "is the sum of the rows beside it, so it was taken as a subtotal"
         reading.heads.append(self.name(head))
@@ -98,10 +132,22 @@ class Ledger:
                 "by itself, name it in `parts` there."
             )
 
+    @property
+    def totals(self) -> list[Line]:
+        """With a subtotal that ends the table, such as "Dry mass"."""
+        parts = self.parts(self.lines)
+        end = parts[-1].row.number if parts else 0
+        return [
+            line
+            for line in self.lines
+            if line.weighs
+            if line.kind == "total"
+            or (line.kind == "subtotal" and line.row.number > end and not line.members)
+        ]
+
     def is_confirmed(self) -> bool:
         """True if a total agrees with all the rows that count."""
-        totals = (line for line in self.lines if line.kind == "total")
-        return any(self.fits(Group(total, self.lines), is_close) for total in totals)
+        return any(self.fits(Group(total, self.lines), is_close) for total in self.totals)
 
 
 def is_same(rows: Amount, stated: Amount) -> bool:

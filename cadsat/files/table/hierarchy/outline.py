@@ -16,22 +16,27 @@ from cadsat.files.table.hierarchy.ledger import (
 from cadsat.files.table.totals import Line
 from cadsat.files.table.words import is_subsystem
 
-_TELLING_LOOKS = 4  # the first few of `_looks`, which parts seldom have
+_TELLING_LOOKS = 5  # the first few of `_looks`, which parts seldom have
 
 
-def by_outline(ledger: Ledger) -> None:
-    """Item numbers such as 2.1, levels and indents say what holds what. So may a look."""
+def by_outline(ledger: Ledger) -> bool:
+    """Item numbers such as 2.1, levels and indents say what holds what. False if there are none."""
     listed = [line for line in ledger.lines if line.kind in ("component", "heading")]
-    for levels in _stated_levels(ledger, listed):
-        groups = _nested(listed, levels)
-        if groups:
-            for group in groups[::-1]:
-                ledger.settle(group)
-            return
+    groups = next(
+        filter(None, (_nested(listed, each) for each in _stated_levels(ledger, listed))), []
+    )
+    for group in groups[::-1]:
+        ledger.settle(group)
+    return bool(groups)
+
+
+def by_look(ledger: Ledger) -> None:
+    """Rows that stand out, as in bold or without a quantity, may each hold those that follow."""
+    listed = [line for line in ledger.lines if line.kind in ("component", "heading")]
     for at, marked in enumerate(() if ledger.is_confirmed() else _looks(ledger, listed)):
         groups = [g for g in _nested(listed, [not mark for mark in marked]) if g.head.weighs]
         groups = [group for group in groups if ledger.parts(group.members)]
-        near = [group for group in groups if ledger.fits(group, is_near)]
+        near = [g for g in groups if ledger.fits(g, is_near) and not ledger.is_chance(g)]
         many = len(near) >= max(2, 0.7 * len(groups)) and any(g.members[1:] for g in near)
         opens = at < _TELLING_LOOKS and groups and groups[0].head is ledger.parts(listed)[0]
         if many or (opens and all(ledger.fits(group, is_same) for group in groups)):
@@ -75,14 +80,16 @@ def _stated_levels(ledger: Ledger, lines: Sequence[Line]) -> Iterator[list[int]]
             known = set(numbers)
             if all(n.rpartition(".")[0] in known for n in numbers if "." in n):
                 yield [number.count(".") for number in numbers]
-    yield [line.row[name.index].indent // 2 for line in lines]  # one space may be a slip
+    yield [line.row[name.index].indent // 2 for line in lines]  # one space is only a look
 
 
 def _looks(ledger: Ledger, lines: Sequence[Line]) -> Iterator[list[bool]]:
     reading = ledger.reading
+    deepest = max((reading.cell(line.row, "name").indent for line in lines), default=0)
     tests: tuple[Callable[[Line], bool], ...] = (
         lambda line: not ledger.name(line),
         lambda line: reading.cell(line.row, "name").bold,
+        lambda line: reading.cell(line.row, "name").indent < deepest,
         lambda line: bool(reading.columns["quantity"]) and not reading.has(line.row, "quantity"),
         lambda line: ledger.name(line) == reading.cell(line.row, "subsystem").text,
         lambda line: ledger.name(line).isupper(),
