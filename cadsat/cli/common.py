@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import json
 import unicodedata
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -54,6 +55,27 @@ def load(project: Path, state: str | None = None) -> Satellite:
     from cadsat.terms.states.flight import state_named
 
     return replace(satellite, state=state_named(satellite, state).name)
+
+
+@contextmanager
+def advice_on_misfits(project: Path) -> Iterator[None]:
+    """Adds to the error about a part that fits nowhere how to put its row outside."""
+    from cadsat.files.project import survey_project
+    from cadsat.model.errors import InputError
+
+    try:
+        yield
+    except InputError as error:
+        items = survey_project(project).table.items if "fits nowhere" in str(error) else ()
+        inside = [(i, piece) for i in items for piece in i.pieces if piece.mount != "outside"]
+        rows = [item for item, piece in inside if f'"{piece.name}" fits' in str(error)]
+        if not rows:
+            raise
+        fix = rows[0].masses.reading.add_to("skin", *dict.fromkeys(row.name for row in rows))
+        raise InputError(
+            f"{error}\nIf such rows are panels, covers or antennas on the outside, {fix} "
+            "Then take any size out of their [[component]]."
+        ) from None
 
 
 def load_layout(satellite: Satellite, path: Path) -> Layout:

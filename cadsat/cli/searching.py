@@ -87,7 +87,11 @@ def search(
     with staged(folder):  # a folder that cannot be written should not cost a search
         pass
     try:
-        with announcing_compilation(_explain_the_wait), _progress_bar(watcher) as progress:
+        with (
+            common.advice_on_misfits(project),
+            announcing_compilation(_explain_the_wait),
+            _progress_bar(watcher) as progress,
+        ):
             result = optimize(satellite, paper=paper, progress=progress, **options)
     except NoLayoutError as error:
         if error.nearest_miss:

@@ -64,6 +64,12 @@ def test_budgets_that_once_misled(tmp_path, case):
     ("name", "answers_g"),
     [
         ("one parent that may be chance", [960, 560]),
+        ("a round parent", [960, 560]),
+        ("a round parent below", [860, 510]),
+        ("a stale parent", [1180, 760]),
+        ("a whole under another name", [1705.2, 812]),
+        ("two satellites in one list", [910, 280]),
+        ("a row that does not fly", [184, 160]),
         ("stale sums", [475, 500]),
         ("indents that do not add up", [270, 216]),
         ("a part under the total", [912, 812]),
@@ -192,3 +198,16 @@ def test_an_xls_workbook(tmp_path):
     assert init_from_table(tmp_path / "a", tmp_path / "whole.xls").mass_kg == pytest.approx(1.377)
     with pytest.raises(InputError, match="damaged"):
         init_from_table(tmp_path / "b", tmp_path / "cut.xls")
+
+
+@pytest.mark.parametrize("command", ["check", "optimize"])
+def test_a_part_that_fits_nowhere_is_offered_the_outside(project, tmp_path, command):
+    table = SIZED + "Shield,200,82x340x2\nRadio,90,9x9x90"
+    path = project(table, "", '[bus]\nform_factor = "3U"', bay=False)
+    out = ["-o", str(tmp_path / "out")] * (command == "optimize")
+    result = CliRunner().invoke(main, [command, str(path), *out])
+    satellite = with_setting(path, *quoted_settings(result.output)).satellite
+    assert result.exit_code == 2
+    assert [(item.name, item.mass_kg, item.skin) for item in satellite.spread] == [
+        ("Shield", 0.2, True)
+    ]

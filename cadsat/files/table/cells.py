@@ -31,6 +31,7 @@ _SPELLINGS = {
 }
 UNIT_SPELLED = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
 
+_COUNTS = ("one", "two", "three", "four", "five", "six", "seven", "eight")
 _NOTHING = re.compile(r"[-–—/_]*|n[/.]? ?a\.?|none|null")
 _UNKNOWN = re.compile(r"\(?(tb[acdr]|\?+|unknown)\)?")
 # A remark may not hold a figure or say "each" or "total": that would change the number's meaning.
@@ -172,6 +173,8 @@ class Numbers:
 
     def count(self, cell: Cell) -> int:
         text = re.sub(r"^x ?", "", plain(cell.text))
+        if text in _COUNTS:
+            return _COUNTS.index(text) + 1
         with suppress(CellError):
             count = self._amount(text, cell, Scale({"pieces": 1}, "pieces")).value
             if count >= 1 and count.is_integer():

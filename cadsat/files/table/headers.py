@@ -107,7 +107,9 @@ _NEUTRAL = word_set(
     "cbe current best estimate estimated est basic base nominal measured actual dry net weighed "
     "component part item equipment per value allowance maturity design"
 )
-_MEASURED = word_set("measured actual weighed built gemessen mesuree medida misurata real")
+_MEASURED = word_set(
+    "measured actual weighed built updated revised gemessen mesuree medida misurata real"
+)
 _MASS_VOCABULARY = (
     _MASS | _PER_PIECE | _PER_LINE | _MARGIN | _WITH | _WITHOUT | _MARGINED | _NEUTRAL
 )

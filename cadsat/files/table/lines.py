@@ -7,11 +7,11 @@ from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 
-from cadsat.files.table.cells import Amount, CellError, Scale, lacks_value, plain
+from cadsat.files.table.cells import Amount, CellError, OpenQuestionError, Scale, lacks_value, plain
 from cadsat.files.table.columns import Column
 from cadsat.files.table.options import KG_PER, SHARE_PER, add
 from cadsat.files.table.rows import Kind, Reading, matches
-from cadsat.files.table.sheets import Row
+from cadsat.files.table.sheets import Cell, Row
 from cadsat.files.table.totals import Line
 
 _LOT = re.compile(r"(\d{1,3}(?:[.,]\d{1,2})?) ?[a-z]*")  # "2 sets", or "1.5 m" of a cable
@@ -109,10 +109,20 @@ class LineReader:
         if cell.merged:
             reading.problem(row, "its mass is merged with the row above. Give each row its own.")
             return None
-        amount = reading.read(row, column, lambda cell: reading.numbers.amount(cell, scale))
-        if amount and amount.value < 0:
-            reading.problem(row, f'"{column.header}" must not be negative, and is {cell.text}.')
-        return amount
+
+        def parse(cell: Cell) -> Amount:
+            try:
+                amount = reading.numbers.amount(cell, scale)
+                if amount.value < 0:
+                    raise CellError("must not be negative.")
+            except CellError as error:
+                if reading.options.allow_gaps and not isinstance(error, OpenQuestionError):
+                    skip = reading.add_to("skip", reading.name(row) or f"Row {row.number}")
+                    error.args = (f"{error} Give `mass_g` in a [[component]], or {skip}",)
+                raise
+            return amount
+
+        return reading.read(row, column, parse)
 
     def _count(self, line: Line) -> None:
         reading, row = self.reading, line.row

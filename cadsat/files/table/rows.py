@@ -45,9 +45,9 @@ _TOTAL = word_set(
 _SUBTOTAL = {"subtotal", "subtotals", "zwischensumme", "小计"}
 _SUMMARY = MARGIN | LIMIT
 _AROUND = word_set(
-    "grand overall mass weight satellite spacecraft system level cubesat dry wet launch of the "
-    "all components parts items estimated estimate cbe mev with without w o incl including excl "
-    "excluding no and to kg g u"
+    "grand overall nominal mass weight satellite spacecraft system level cubesat dry wet launch "
+    "of the all components parts items estimated estimate cbe mev with without w o incl including "
+    "excl excluding no and to kg g u"
 )
 
 

@@ -14,7 +14,7 @@ MARGIN = word_set(
 LIMIT = word_set(
     "limit allocation allocated allowed allowable allowance remaining requirement required "
     "budget available target max maximum headroom capacity difference left unallocated "
-    "unused limite"
+    "unused average limite"
 )
 
 # For each subsystem: the words of its title, and those of its usual parts.
@@ -43,9 +43,9 @@ _SUBSYSTEMS = {
     "thermal": ("thermal tcs", "mli heater thermistor radiator insulation paint"),
     "propulsion": ("propulsion", "thruster engine tank valve propellant fuel"),
 }
-_WIDE = dict.fromkeys(("avionics", "electronics"), ("attitude", "power", "data", "radio"))
-_WIDE["data"] = ("data", "radio")
-_WIDE |= dict.fromkeys(("bus", "platform"), tuple(_SUBSYSTEMS.keys() - {"payload"}))
+_WIDE = dict.fromkeys(("avionics", "electronics"), word_set("attitude power data radio"))
+_WIDE |= dict.fromkeys(("bus", "platform"), frozenset(_SUBSYSTEMS) - {"payload"})
+_WIDE |= {"data": word_set("data radio")}
 _TITLES = word_set(" ".join([*_WIDE, *(title for title, _ in _SUBSYSTEMS.values())]))
 _AROUND_TITLE = word_set(
     "system systems subsystem subsystems and control determination handling command on board "
@@ -83,6 +83,10 @@ def words_of(text: str) -> list[str]:
 def is_subsystem(name: str) -> bool:
     words = set(words_of(name))
     return bool(words & _TITLES) and words <= _TITLES | _AROUND_TITLE
+
+
+def is_title(name: str) -> bool:
+    return is_subsystem(name) or bool(ASSEMBLY & set(words_of(name)))
 
 
 def subsystems_of(name: str) -> set[str]:

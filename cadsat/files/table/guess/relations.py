@@ -135,7 +135,8 @@ def sums_up(one: Candidate, others: Sequence[Candidate]) -> bool:
     sums_kg = [] if one.is_section else [*finer_kg, sum(other.guess.mass_kg for other in others)]
     rolled = {item.name.casefold() for item in rolled_up(one, others)}
     rolled |= {other.sheet.casefold() for other in others}
-    return any(math.isclose(one.guess.mass_kg, kg, rel_tol=0.005) for kg in sums_kg) or (
+    gap = 0.03 if 2 * sum(map(is_subsystem, one.names)) > len(one.names) else 0.005
+    return any(math.isclose(one.guess.mass_kg, kg, rel_tol=gap) for kg in sums_kg) or (
         len(one.names) > 1 and all(name in rolled or "total" in name for name in one.names)
     )
 
@@ -153,6 +154,9 @@ def are_parts(details: Sequence[Candidate]) -> bool:
         for other in details
         if other is not one and len(other.items) > 1
     )
-    if len(details) > 1 and (nested or any(each.is_whole or each.is_untitled for each in details)):
+    if len(details) > 1 and (
+        nested
+        or any(each.is_whole or each.is_untitled or each.words & _VERSION for each in details)
+    ):
         return False
     return len(forms) == 1 or 2 * sections > len(details)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 import statistics
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -13,7 +14,8 @@ from cadsat.files.table.cells import CellError, Numbers, Scale, is_amount, plain
 from cadsat.files.table.columns import Column, Columns
 from cadsat.files.table.guess.regions import Region
 from cadsat.files.table.guess.trials import Guess, Trials
-from cadsat.files.table.headers import CENTER, MOMENTS, PRODUCTS, SIZES, read_loosely
+from cadsat.files.table.headers import CENTER, MOMENTS, PRODUCTS, SIZES, read_loosely, word_set
+from cadsat.files.table.items import Item
 from cadsat.files.table.lines import counts_in
 from cadsat.files.table.options import KG_PER
 from cadsat.files.table.rows import literal, row_words
@@ -24,6 +26,10 @@ from cadsat.files.table.words import LIMIT, MARGIN, is_subsystem, subsystems_of,
 _ESSENTIAL = ("name", "mass", "mass_unit", "length_unit", "quantity", "margin", "subsystem", *SIZES)
 # The others are tried in these groups. A datasheet's are kept only if a part has shown them sound.
 _RULES = (("shape",), ("model", "model_up", "model_unit"), ("face", "fov"), ("face",))
+_AROUND_MARGIN = word_set(
+    "mass design overall project allowance equipment component unit maturity level safety "
+    "additional launch dry"
+)
 _STALE = 0.05  # of the whole mass
 _DATASHEET = (CENTER, (*MOMENTS, *PRODUCTS, "product_sign"))
 
@@ -167,8 +173,9 @@ def _without_results(trials: Trials, guess: Guess) -> Guess:
         rest_kg = lenient.mass_kg - item.mass_kg
         ends = [line.row.number for line in item.masses.all if line.kind == "total"]
         late = bool(ends) and item.masses.lines[0].row.number < ends[-1] < item.line.row.number
-        rest = " ".join(words - MARGIN - {"mass", "design", "overall", "project", "allowance"})
+        rest = " ".join(words - MARGIN - _AROUND_MARGIN)
         margin = words & MARGIN and (not rest or is_subsystem(rest) or "%" in item.name)
+        margin = margin or _is_share(item, rest_kg)
         margin = margin and not (words & {"incl", "including", "with"} or "+" in item.name)
         within = item.name.casefold().startswith(("of which", "thereof", "incl"))
         large = item.mass_kg > rest_kg > 0 and not subsystems_of(item.name)
@@ -184,6 +191,14 @@ def _without_results(trials: Trials, guess: Guess) -> Guess:
     return trials.change(guess, {"skip": skip}, "margins, limits and other rows that are no parts")
 
 
+def _is_share(item: Item, rest_kg: float) -> bool:
+    """As "Buffer (10 %)" is, with just that share of the rest."""
+    share = re.search(r"(\d\d?) ?%", item.name)
+    if not share or subsystems_of(item.name):
+        return False
+    return math.isclose(item.mass_kg, int(share[1]) / 100 * rest_kg, rel_tol=0.01)
+
+
 def _repairs(trials: Trials, region: Region, guess: Guess) -> Iterator[Guess]:
     """Sound readings, each with evidence for it. Without any, the question stays open."""
     masses = guess.settings["columns.mass"]
@@ -195,14 +210,20 @@ def _repairs(trials: Trials, region: Region, guess: Guess) -> Iterator[Guess]:
             "columns.mass": kept,
         }
         choices.append(trials.change(guess, change))
+    # Columns that each agree with a total of their own are rivals, and no total decides.
+    rivals = len({choice.mass_kg for choice in choices if choice.confirmed}) > 1
     for choice in choices:
-        if choice.confirmed or (
+        if (choice.confirmed and not rivals) or (
             choice.sound and _are_derived(region, choice.settings["columns.mass"])
         ):
             yield choice
         for key, values in (
-            ("mass_per", ("line", "piece")),
-            ("count_assemblies", ("parts", "whole")),
+            ()
+            if rivals
+            else (
+                ("mass_per", ("line", "piece")),
+                ("count_assemblies", ("parts", "whole")),
+            )
         ):
             tried = [
                 trials.change(choice, {key: value}, "so the table's total adds up")
@@ -213,8 +234,8 @@ def _repairs(trials: Trials, region: Region, guess: Guess) -> Iterator[Guess]:
             ):
                 yield agreeing[0]
     for column in region.whole_numbers if "columns.quantity" not in guess.settings else ():
-        change = {"columns.quantity": column.header or column.place}
-        if (counted := trials.change(guess, change, "so the table's total adds up")).confirmed:
+        count = {"columns.quantity": column.header or column.place}
+        if (counted := trials.change(guess, count, "so the table's total adds up")).confirmed:
             yield counted
     if guess.settings.get("count_in_name") and not any("each" in words_of(n) for n in region.names):
         reason = 'a guess: a mass is of all the pieces that its name counts, else set "piece"'
@@ -292,6 +313,7 @@ def _are_derived(region: Region, kept: Sequence[str]) -> bool:
             "system",
             "group",
         } & set(column.meaning.words)
+        is_rival = bool(found) and min(found) < 1 and 0.7 < statistics.median(found) < 1.4
         sparse = 2 * len(region.cells(column)) <= rows
         return (
             (with_margin and not filled_in)
@@ -299,7 +321,7 @@ def _are_derived(region: Region, kept: Sequence[str]) -> bool:
             or bool(
                 main.field
                 and not column.field
-                and not filled_in
+                and not (filled_in or is_rival)
                 and not read_loosely(column.header).per
             )
         )

@@ -163,6 +163,9 @@ def _merged(trials: Trials, parts: Sequence[Candidate], *, asked: bool) -> Guess
     details = [part for part in parts if not rolled[part]]
     if any("rows" in part.guess.settings for part in parts) or not (asked or are_parts(details)):
         return None
+    masses_kg = [part.guess.mass_kg for part in parts if "mass_unit" in part.guess.settings]
+    if masses_kg and max(masses_kg) > 300 * min(masses_kg) and not asked:
+        return None  # their missing units may differ
     twice = [item for items in rolled.values() for item in items]
     settings: dict[str, Any] = {"sheet": [], "skip": []}
     for key, value in (each for part in parts for each in part.guess.settings.items()):

@@ -36,7 +36,8 @@ def settle_hierarchy(reading: Reading, lines: Sequence[Line]) -> None:
         by_block(ledger)
         by_arithmetic(ledger, 1)
         by_arithmetic(ledger, -1)
-        if not ledger.is_confirmed():
+        subtotals = [line for line in lines if line.kind == "subtotal" and not line.members]
+        if len(subtotals) < 2 and not ledger.is_confirmed():  # else they check the rows
             ask_about_sums(ledger)
             if reading.options.allow_gaps and not reading.doubts:
                 ask_about_suspects(ledger)

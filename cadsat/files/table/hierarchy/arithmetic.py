@@ -14,7 +14,7 @@ from cadsat.files.table.hierarchy.ledger import (
     is_near,
     is_same,
 )
-from cadsat.files.table.rows import may_be_sum
+from cadsat.files.table.rows import may_be_sum, row_words
 from cadsat.files.table.totals import Line, summed
 from cadsat.files.table.words import ASSEMBLY, is_subsystem, subsystems_of, words_of
 
@@ -37,7 +37,12 @@ def by_label(ledger: Ledger) -> None:
 def by_block(ledger: Ledger) -> None:
     """The rows before a total or a second header may be a summary or a version of the rest."""
     reading = ledger.reading
-    ends = [at for at, line in enumerate(ledger.lines) if line.kind in ("total", "repeated header")]
+    ends = [
+        at
+        for at, line in enumerate(ledger.lines)
+        if line.kind in ("total", "repeated header")
+        or (line.kind == "heading" and row_words(line.row) & {"summary", "overview"})
+    ]
     for at in [] if ledger.is_confirmed() else ends:
         blocks = sorted((ledger.parts(ledger.lines[:at]), ledger.parts(ledger.lines[at:])), key=len)
         if len(blocks[0]) < 2 or ledger.name(blocks[0][0]) in reading.options.parts:
@@ -117,8 +122,6 @@ def by_arithmetic(ledger: Ledger, direction: int) -> None:
 def ask_about_sums(ledger: Ledger) -> None:
     """Round figures of unrelated rows add up by chance. Any others are asked about."""
     parts, spread = ledger.parts(ledger.lines), ledger.reading.options.spread
-    if sum(line.kind == "subtotal" and not line.members for line in ledger.lines) > 1:
-        return  # each is held against its rows
     for side, where in ((parts, "under"), (parts[::-1], "above")):
         for group in _sums(ledger, side, ledger.may_be_sum):
             name = ledger.name(group.head)
@@ -153,7 +156,8 @@ def _is_telling(ledger: Ledger, group: Group, parts: Sequence[Line], direction: 
     if name in ledger.reading.options.spread:  # the user has called it a mass of its own
         return False
     if direction == -1:
-        is_last = len(group.members) == len(parts) - parts.index(group.head) - 1 > 1
+        later = parts.index(group.head)  # how many rows stand under it
+        is_last = len(group.members) == len(parts) - later - 1 > later + 1
         return may_be_sum(name) or (is_last and not subsystems_of(name) and _digits(group.head) > 1)
     after = parts[parts.index(group.head) + 1 :]
     # Where rows may lack their size, that is a weak sign.

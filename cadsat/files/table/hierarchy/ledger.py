@@ -10,7 +10,7 @@ from cadsat.files.table.cells import Amount
 from cadsat.files.table.options import setting
 from cadsat.files.table.rows import Reading
 from cadsat.files.table.totals import Line, Way, rounds_to, summed
-from cadsat.files.table.words import ASSEMBLY, is_subsystem, subsystems_of, words_of
+from cadsat.files.table.words import is_subsystem, is_title, subsystems_of
 
 _NEAR = 0.3  # a sum that is out of date is still within this share of its rows
 MOST_LEVELS = 4
@@ -43,8 +43,7 @@ class Ledger:
 
     def may_be_sum(self, line: Line) -> bool:
         """A row with a size or a count is a thing, unless more than its figure shows otherwise."""
-        is_assembly = bool(ASSEMBLY & set(words_of(self.name(line))))
-        return not self.sized(line) and (line.quantity == 1 or is_assembly)
+        return not self.sized(line) and (line.quantity == 1 or is_title(self.name(line)))
 
     def parts(self, lines: Sequence[Line]) -> list[Line]:
         return [line for line in lines if line.kind == "component" and line.weighs]
@@ -58,9 +57,9 @@ class Ledger:
         return any(itertools.starmap(test, itertools.product(sums, stated)))
 
     def is_section(self, group: Group) -> bool:
-        """True for a subsystem's title above or below parts of that subsystem."""
+        """True for a subsystem or an assembly above or below parts of its kind."""
         own, foreign = self._kinship(group)
-        return is_subsystem(self.name(group.head)) and own > 0 == foreign
+        return is_title(self.name(group.head)) and own > 0 == foreign
 
     def is_chance(self, group: Group) -> bool:
         """True if names, headings or a column show that the members belong elsewhere."""

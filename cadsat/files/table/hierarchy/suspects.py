@@ -7,8 +7,16 @@ import re
 from collections.abc import Sequence
 
 from cadsat.files.table.hierarchy.ledger import Group, Ledger, is_near
+from cadsat.files.table.options import add
 from cadsat.files.table.totals import Line, summed
-from cadsat.files.table.words import LIMIT, is_subsystem, subsystems_of, words_of
+from cadsat.files.table.words import (
+    ASSEMBLY,
+    LIMIT,
+    is_shapeless,
+    is_title,
+    subsystems_of,
+    words_of,
+)
 
 _TICKED = {"selected", "chosen", "baseline", "flight", "flown", "flying", "installed", "used"}
 _NO = {"no", "n", "false", "0"}
@@ -22,20 +30,36 @@ _RULED_OUT = re.compile(
 
 
 def ask_about_suspects(ledger: Ledger) -> None:
-    parts, ask = ledger.parts(ledger.lines), ledger.reading.doubt
+    parts = ledger.parts(ledger.lines)
     ends = [line for line in parts if line is parts[0] or line in parts[-3:]]
-    ask(
-        [ledger.name(line) for line in ends if _outweighs(ledger, line, parts)],
-        "outweighs all the other rows",
+    suspects = {
+        "outweighs all the other rows": [line for line in ends if _outweighs(ledger, line, parts)],
+        "may be the sum of the rows under it": _stale_sums(ledger, parts),
+        "is marked as left out or as counted elsewhere": _ruled_out(ledger, parts),
+    }
+    for why, lines in suspects.items():
+        ledger.reading.doubt([ledger.name(line) for line in lines], why)
+    _ask_about_versions(ledger, parts)
+
+
+def _ask_about_versions(ledger: Ledger, parts: Sequence[Line]) -> None:
+    """A list that starts again is likely that of another satellite."""
+    reading, names = ledger.reading, [ledger.name(line) for line in parts]
+    again = next(
+        (at for at, name in enumerate(names) if at > 1 and name == names[0] != names[1]), 0
     )
-    ask(
-        [ledger.name(line) for line in _stale_titles(ledger, parts)],
-        "may be the sum of the rows under it",
-    )
-    ask(
-        [ledger.name(line) for line in _ruled_out(ledger, parts)],
-        "is marked as left out or as counted elsewhere",
-    )
+    both = {name for name in names[:again] if name in names[again:] and not is_shapeless(name)}
+    if (
+        len(both) > 1
+        and 3 * len(both) > len(names) - again
+        and names[0] not in reading.options.parts
+    ):
+        first = [*reading.options.rows, 1][0]
+        reading.doubts.append(
+            f"the list starts again at {reading.label(parts[again].row)}. If both lists count, "
+            f"{reading.add_to('parts', names[0])} To read the first alone, "
+            + add("rows", [first, parts[again].row.number - 1])
+        )
 
 
 def _outweighs(ledger: Ledger, line: Line, parts: Sequence[Line]) -> bool:
@@ -46,16 +70,17 @@ def _outweighs(ledger: Ledger, line: Line, parts: Sequence[Line]) -> bool:
     return len(parts) > 3 and not is_part and own_kg > 0.49 * all_kg
 
 
-def _stale_titles(ledger: Ledger, parts: Sequence[Line]) -> list[Line]:
-    """Titles of subsystems whose parts follow, and add up to nearly as much."""
+def _stale_sums(ledger: Ledger, parts: Sequence[Line]) -> list[Line]:
+    """Subsystems and assemblies whose parts follow, and add up to nearly as much."""
     stale = []
     for at, head in enumerate(parts):
-        if is_subsystem(ledger.name(head)) and not ledger.sized(head):
-            rest = [
-                *itertools.takewhile(lambda p: not is_subsystem(ledger.name(p)), parts[at + 1 :])
-            ]
+        name = ledger.name(head)
+        is_typed = any(text.casefold() in ASSEMBLY for text in head.row.texts)  # in a column
+        if (is_typed or is_title(name)) and not ledger.sized(head):
+            rest = [*itertools.takewhile(lambda p: not is_title(ledger.name(p)), parts[at + 1 :])]
             runs = (Group(head, rest[:count]) for count in range(2, len(rest) + 1))
-            stale += [head] * any(ledger.is_section(g) and ledger.fits(g, is_near) for g in runs)
+            if any(ledger.fits(g, is_near) and (is_typed or ledger.is_section(g)) for g in runs):
+                stale.append(head)
     return stale
 
 
