@@ -70,6 +70,8 @@ BUDGETS = {
     "a total that is a little stale": (PLAIN + FOUR + "Total,790", 812),
     "a total that leaves a row out": (PLAIN + FOUR + "Pin,20\nTotal,812", None),
     "a power budget below": (PLAIN + FOUR + "Part,Power (mW)\nComputer,400\nRadio,2000", 812),
+    "a growth chamber": (PLAIN + "Computer,70\nPlant growth chamber,900\nRadio,90", 1060),
+    "an assembly that subtotals bear out": ("Part,Qty,Unit mass (g)\nWheel assembly,1,60\nCoil,1,40\nSun sensor,1,20\nSubtotal,,120\nOBC,1,70\nSubtotal,,70", 190),
     "a limit switch": (PLAIN + FOUR + "Limit switch,6", 818),
     "a part under the total": (PLAIN + FOUR + "Total,812\nBallast,100", None),
     "dry and wet": (PLAIN + FOUR + "Dry mass,812\nPropellant,200\nWet mass,1012", 1012),

@@ -19,7 +19,7 @@ from cadsat.files.table.options import KG_PER, add
 from cadsat.files.table.rows import matches
 from cadsat.files.table.sheets import Cell, Row
 from cadsat.files.table.totals import Line
-from cadsat.files.table.words import MARGIN, words_of
+from cadsat.files.table.words import is_margin
 from cadsat.model.errors import did_you_mean
 from cadsat.model.parts import Component, SpreadMass
 from cadsat.model.validation import MAX_COMPONENTS, component_problems
@@ -200,7 +200,7 @@ class Items:
 
     def _counted_already(self, item: Item) -> float:
         """A row called "15 % margin" may hold the total with its margin."""
-        if not MARGIN & set(words_of(item.name)):
+        if not is_margin(item.name):
             return 0.0
         own_kg = item.masses.piece_kg(item.line) or 0.0
         rest_kg = item.masses.total_kg - own_kg

@@ -17,6 +17,10 @@ LIMIT = word_set(
     "unused average limite"
 )
 
+_AROUND_MARGIN = word_set(
+    "mass design overall project allowance equipment component unit maturity level safety "
+    "additional launch dry system with total"
+)
 # For each subsystem: the words of its title, and those of its usual parts.
 _SUBSYSTEMS = {
     "attitude": (
@@ -95,6 +99,13 @@ def subsystems_of(name: str) -> set[str]:
     found = {key for key, lists in _SUBSYSTEMS.items() if words & word_set(" ".join(lists))}
     found |= {key for word in words & _WIDE.keys() for key in _WIDE[word]}
     return found or ({"harness"} if is_shapeless(name) else found)
+
+
+def is_margin(name: str) -> bool:
+    """True for "Power margin (10 %)", but not for a "Growth chamber" or "Wiring + margin"."""
+    words = set(words_of(name))
+    rest = " ".join(words - MARGIN - _AROUND_MARGIN)
+    return bool(words & MARGIN) and (not rest or is_subsystem(rest) or "%" in name)
 
 
 def is_frame(name: str) -> bool:

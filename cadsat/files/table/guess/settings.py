@@ -14,22 +14,18 @@ from cadsat.files.table.cells import CellError, Numbers, Scale, is_amount, plain
 from cadsat.files.table.columns import Column, Columns
 from cadsat.files.table.guess.regions import Region
 from cadsat.files.table.guess.trials import Guess, Trials
-from cadsat.files.table.headers import CENTER, MOMENTS, PRODUCTS, SIZES, read_loosely, word_set
+from cadsat.files.table.headers import CENTER, MOMENTS, PRODUCTS, SIZES, read_loosely
 from cadsat.files.table.items import Item
 from cadsat.files.table.lines import counts_in
 from cadsat.files.table.options import KG_PER
 from cadsat.files.table.rows import literal, row_words
 from cadsat.files.table.sheets import Cell
 from cadsat.files.table.totals import compare_totals
-from cadsat.files.table.words import LIMIT, MARGIN, is_subsystem, subsystems_of, words_of
+from cadsat.files.table.words import LIMIT, MARGIN, is_margin, subsystems_of, words_of
 
 _ESSENTIAL = ("name", "mass", "mass_unit", "length_unit", "quantity", "margin", "subsystem", *SIZES)
 # The others are tried in these groups. A datasheet's are kept only if a part has shown them sound.
 _RULES = (("shape",), ("model", "model_up", "model_unit"), ("face", "fov"), ("face",))
-_AROUND_MARGIN = word_set(
-    "mass design overall project allowance equipment component unit maturity level safety "
-    "additional launch dry"
-)
 _STALE = 0.05  # of the whole mass
 _DATASHEET = (CENTER, (*MOMENTS, *PRODUCTS, "product_sign"))
 
@@ -173,9 +169,7 @@ def _without_results(trials: Trials, guess: Guess) -> Guess:
         rest_kg = lenient.mass_kg - item.mass_kg
         ends = [line.row.number for line in item.masses.all if line.kind == "total"]
         late = bool(ends) and item.masses.lines[0].row.number < ends[-1] < item.line.row.number
-        rest = " ".join(words - MARGIN - _AROUND_MARGIN)
-        margin = words & MARGIN and (not rest or is_subsystem(rest) or "%" in item.name)
-        margin = margin or _is_share(item, rest_kg)
+        margin = is_margin(item.name) or _is_share(item, rest_kg)
         margin = margin and not (words & {"incl", "including", "with"} or "+" in item.name)
         within = item.name.casefold().startswith(("of which", "thereof", "incl"))
         large = item.mass_kg > rest_kg > 0 and not subsystems_of(item.name)

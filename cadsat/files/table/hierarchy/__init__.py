@@ -36,8 +36,7 @@ def settle_hierarchy(reading: Reading, lines: Sequence[Line]) -> None:
         by_block(ledger)
         by_arithmetic(ledger, 1)
         by_arithmetic(ledger, -1)
-        subtotals = [line for line in lines if line.kind == "subtotal" and not line.members]
-        if len(subtotals) < 2 and not ledger.is_confirmed():  # else they check the rows
+        if not (ledger.has_subtotals or ledger.is_confirmed()):
             ask_about_sums(ledger)
             if reading.options.allow_gaps and not reading.doubts:
                 ask_about_suspects(ledger)

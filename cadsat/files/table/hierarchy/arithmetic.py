@@ -107,6 +107,8 @@ def by_arithmetic(ledger: Ledger, direction: int) -> None:
             for group in shown:
                 ledger.take(group)
             return
+    if ledger.has_subtotals and ledger.reading.options.allow_gaps and direction == 1:
+        return
     covered = {line for group in groups for line in (group.head, *group.members)}
     related = [group for group in several if not ledger.is_chance(group)]
     related = [g for g in related if ledger.is_section(g) or not subsystems_of(ledger.name(g.head))]
@@ -172,7 +174,7 @@ def _is_telling(ledger: Ledger, group: Group, parts: Sequence[Line], direction: 
     return len(group.members) > 1 and (
         may_be_sum(name)
         or name in ledger.reading.options.assemblies
-        or bool(words & ASSEMBLY)
+        or (bool(words & ASSEMBLY) and group.head.quantity == 1)
         or (len(alike) == len(group.members) and not twins)
         or _digits(group.head) > 3 - ledger.is_section(group) + ledger.is_chance(group)
     )

@@ -144,6 +144,11 @@ class Ledger:
             or (line.kind == "subtotal" and line.row.number > end and not line.members)
         ]
 
+    @property
+    def has_subtotals(self) -> bool:
+        """True if the table labels its sums, which are then held against the rows."""
+        return sum(line.kind == "subtotal" and not line.members for line in self.lines) > 1
+
     def is_confirmed(self) -> bool:
         """True if a total agrees with all the rows that count."""
         return any(self.fits(Group(total, self.lines), is_close) for total in self.totals)
