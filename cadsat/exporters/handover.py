@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal, get_args
@@ -98,7 +99,10 @@ class Handover:
     def frame_in_words(self) -> str:
         origin = ", ".join(numbers(value) for value in np.round(self.origin_mm, 6))
         axes = ", ".join(self.frame.axes)
-        return f"The origin is at ({origin}) mm in the project's frame; x, y, z point along {axes}."
+        text = f"The origin is at ({origin}) mm in the project's frame; x, y, z point along {axes}."
+        # These words go into comments of XML and of plain ASCII, which cannot hold every name.
+        state = re.sub(r"[^A-Za-z0-9 ]+", "_", self.satellite.state or "")[:40]
+        return f"In state {state}. {text}" if state else text
 
 
 def in_its_state(

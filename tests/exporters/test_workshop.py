@@ -138,6 +138,7 @@ def test_meshes_and_simulators_have_the_hardware(folder):
 def test_a_state_is_exported_with_its_masses_and_places(folder, tmp_path):
     satellite, layout = mounted()
     export(replace(satellite, state="deployed"), layout, tmp_path, ("urdf", "stl"))
+    assert "In state deployed." in (tmp_path / "satellite.urdf").read_text("utf-8")
     launch, flight = (
         json.loads((each / "mass_properties.json").read_text()) for each in (folder, tmp_path)
     )
