@@ -1,5 +1,6 @@
 """Whatever the verifier passes is a candidate, is never "impossible", and is under no bound."""
 
+import itertools
 from dataclasses import replace
 
 import numpy as np
@@ -105,6 +106,30 @@ def test_no_proof_takes_a_fixed_models_cover_for_its_shape(tube):
     assert_no_proof_denies(
         Satellite("Sleeved", (STACK,), (PEG,), fixed=(sleeve,)), at_heights(peg=0)
     )
+
+
+def test_no_proof_weighs_a_cad_part_more_finely_than_the_verifier(tube):
+    layout, rules = at_heights(tube=0.025), Rules(center_of_mass_tolerance_mm=(0, 0, 0))
+    satellite = Satellite("Meshed", (STACK,), (tube,), rules=rules, pinned=layout.placements)
+    assert_no_proof_denies(satellite, layout)
+
+
+def test_a_cover_that_leaves_no_place_proves_nothing(tube):
+    pieces = (Box((0, 0, 0), tube.size_mm),)
+    sleeve = Fixed("Sleeve", (0, 0, 0), tube.size_mm, model=tube.model, pieces=pieces)
+    with pytest.raises(cadsat.NoLayoutError, match="no proof") as caught:
+        cadsat.optimize(Satellite("Sleeved", (STACK,), (PEG,), fixed=(sleeve,)))
+    assert not caught.value.impossible
+
+
+def test_no_proof_counts_a_cylinders_corners_as_full():
+    """The boxes of these five would take 108 % of the bay."""
+    rods = (Component(f"rod {n}", (14, 14, 100), 0.1, shape="cylinder") for n in range(4))
+    drum = Component("drum", (100, 100, 100), 1, shape="cylinder")
+    corners = itertools.product((-43, 43), (-43, 43), [0])
+    at = [Placement(f"rod {n}", "m", corner) for n, corner in enumerate(corners)]
+    layout = Layout((*at_heights(drum=0).placements, *at))
+    assert_no_proof_denies(Satellite("Corners", (BAY,), (drum, *rods)), layout)
 
 
 def test_two_cylinders_pass_where_their_boxes_would_not():
