@@ -27,6 +27,11 @@ from cadsat.mounts.fit import check_fits
 from cadsat.storage import staged
 
 _WIDEST_BOARD_MM = 96.5
+_WIDER_BAY = """
+[[module]]
+name = "payload_bay"
+panels = ["-x"]  # the usual one on +y would leave a part too little room
+"""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,13 +59,18 @@ def init_from_table(
     folder, path, bus = Path(folder), Path(table), bus_named(bus)
     refuse_to_overwrite(folder, [Path(PROJECT_FILE)])
     project = folder / PROJECT_FILE
-    empty = _structure(project, project_text(folder, path, bus, {}, {}, ()))
+    bare = project_text(folder, path, bus, {}, {}, ())
+    empty = _structure(project, bare)
     found, trials, notes = guess(
         path, empty.module_named, empty.rules.max_mass_kg or math.inf, sheets
     )
     read = found.table or lenient_table(trials, found)
     items = read.items if read else ()
-    roles = _roles(items, empty)
+    roles, bay = _roles(items, empty), ""
+    if "payload_bay" in empty.module_named and any(item.pieces for item in roles["spread"]):
+        wider = _roles(items, _structure(project, bare + _WIDER_BAY))
+        if len(wider["spread"]) < len(roles["spread"]):
+            roles, bay = wider, _WIDER_BAY
     heads = [name for item in items for name in item.masses.reading.heads if name]
     settings = {
         **found.settings,
@@ -80,7 +90,7 @@ def init_from_table(
         if i.role != "component" and i not in placed_otherwise and not i.name.startswith("Row ")
     ]
     with staged(folder) as scratch:
-        text = project_text(folder, path, bus, settings, found.reasons, sizeless)
+        text = project_text(folder, path, bus, settings, found.reasons, sizeless) + bay
         (scratch / PROJECT_FILE).write_text(text, encoding="utf-8")
 
     guessed = [
@@ -109,7 +119,8 @@ def init_from_table(
 
 
 def _structure(project: Path, text: str) -> Satellite:
-    bus, modules, fixed = read_structure(Section(tomllib.loads(text), project), [], [])
+    top = Section(tomllib.loads(text), project)
+    bus, modules, fixed = read_structure(top, [*top.sections("module", "[[module]]")], [])
     assert bus
     rules = replace(bus.rules, mounted=True)
     return Satellite("", modules, (), rules=rules, fixed=fixed, bus=bus)

@@ -77,5 +77,5 @@ def test_rods_through_a_fixed_item_are_the_users_to_mend():
         cadsat.Component("a", (90, 90, 10), 0.1, mount="board"),
         cadsat.Fixed("Rib", (35, 35, 45), (8, 8, 2)),
     )
-    with pytest.raises(cadsat.NoLayoutError, match=r"(?s)Rib.*leave out rod_diameter_mm"):
+    with pytest.raises(cadsat.NoLayoutError, match=r"(?s)Rib.*set rod_diameter_mm"):
         cadsat.optimize(cadsat.Satellite("Ribbed", (bay,), (board,), fixed=(rib,)))

@@ -94,7 +94,8 @@ def _why_not(component: Component, satellite: Satellite) -> str:
         and (cause := why_not(satellite, module, component))
     ]
     if causes:
-        return " ".join(dict.fromkeys(causes))
+        first, *more = dict.fromkeys(causes)
+        return " ".join((first, *(cause[0].upper() + cause[1:] for cause in more)))
     roomiest = max(exposed, key=lambda module: module.cavity.volume_mm3)
     sizes = f"it is {_size(component.size_mm)}, and the cavity of {roomiest.name} is "
     sizes += _size(roomiest.cavity.size_mm)

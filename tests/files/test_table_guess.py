@@ -211,3 +211,10 @@ def test_a_part_that_fits_nowhere_is_offered_the_outside(project, tmp_path, comm
     assert [(item.name, item.mass_kg, item.skin) for item in satellite.spread] == [
         ("Shield", 0.2, True)
     ]
+
+
+def test_a_part_a_whole_unit_wide_gets_room_in_the_payload_bay(start):
+    started = start("Part,Mass (g),Size (mm)\nPropulsion,1400,95 x 95 x 110", bus="6U")
+    satellite = survey_project(started.project).satellite
+    assert [each.name for each in satellite.components] == ["Propulsion"]
+    assert satellite.module_named["payload_bay"].panels == ("-x",)

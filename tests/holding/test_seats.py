@@ -124,7 +124,7 @@ def test_a_keep_out_narrows_the_seats_of_an_unmounted_project():
     [
         (BAY, box((40, 30, 12), keep_out_mm=(("-z", 5),)), "keep_out"),
         (BAY, cylinder(60, 200, face="-z"), "between the decks"),
-        (BAY, box((95, 95, 95), axis="z"), 'panels = ["+x"]'),
+        (BAY, box((95, 95, 95), axis="z"), 'panels = ["-x"]'),
         (BAY, box((130, 130, 130)), "118 × 94 × 240 mm inside its panels"),
         (replace(FLOOR, size_mm=(99, 99, 300)), box((9, 9, 9), face="+z"), '["-z", "+x"]'),
     ],

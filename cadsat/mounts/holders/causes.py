@@ -48,7 +48,7 @@ def why_not(satellite: Satellite, module: Module, component: Component) -> str |
     if module.mount == "free":
         key, given = ("panels", panel_faces(satellite, module))
     others = [(*given, face) for face in FACES if face not in given]
-    for faces in (*others, *((face,) for face in FACES)):
+    for faces in (*others, *((face,) for face in (*given, *FACES))):
         changed = replace(module, faces=faces) if key == "faces" else replace(module, panels=faces)
         if fits(satellite, changed, component):
             listed = ", ".join(f'"{face}"' for face in faces)
