@@ -14,7 +14,7 @@ import click
 
 from benchmarks.common import ROOT, Options
 
-BENCHMARKS = ("birds", "packings", "commands", "front", "best-known", "paper")
+BENCHMARKS = ("birds", "packings", "commands", "assembly", "front", "best-known", "paper")
 
 
 def _machine() -> str:

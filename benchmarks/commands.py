@@ -50,7 +50,7 @@ def _commands(quick: bool) -> Iterator[Command]:
 def run(options: Options) -> Iterator[str]:
     yield header("Command", "Wall time", "Times the import", "Processor time", "Memory", "Result")
     seeds, importing = options.seeds(3), ["-c", "import cadquery"]
-    base = _median([_measure(importing, {}) for _ in range(len(seeds) + 1)][1:])
+    base = _median([cost_of(importing, {}) for _ in range(len(seeds) + 1)][1:])
     yield _row("`import cadquery`", base, base, "")
     with tempfile.TemporaryDirectory() as scratch:
         # The first run fills this cache for the rest.
@@ -70,10 +70,10 @@ def run(options: Options) -> Iterator[str]:
 
 def _perform(command: Command, seed: int, folder: Path, environment: dict[str, str]) -> Cost:
     more = ["--seed", seed, "-o", folder] if command.writes else []
-    return _measure(["-m", "cadsat", *map(str, [*command.arguments, *more])], environment)
+    return cost_of(["-m", "cadsat", *map(str, [*command.arguments, *more])], environment)
 
 
-def _measure(arguments: list[str], environment: dict[str, str]) -> Cost:
+def cost_of(arguments: list[str], environment: dict[str, str]) -> Cost:
     with tempfile.TemporaryFile() as output:
         began = time.perf_counter()
         child = subprocess.Popen(

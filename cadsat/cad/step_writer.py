@@ -83,8 +83,9 @@ class _Builder:
         shapes = [unplaced(lump.shape()) for lump in lumps]
         self.is_exact = self.is_exact and all(map(is_exact, shapes))
         self.shapes.SetShape(label, shapes[0] if len(shapes) == 1 else compound(shapes))
+        is_plain = len({lump.color or color for lump in lumps}) == 1  # then the part has the colour
         for lump, shape in zip(lumps, shapes, strict=True):
-            body = label if len(shapes) == 1 else self.shapes.AddSubShape(label, shape)
+            body = label if is_plain else self.shapes.AddSubShape(label, shape)
             self._paint(body, lump.color or color, opacity)
             faces = [*children(shape, TopAbs_FACE)] if lump.face_colors else []
             for number, coat in lump.face_colors:

@@ -66,12 +66,10 @@ def find_stacks(
 
 
 def is_slanted(source: Source) -> bool:
-    """Whether most of its bodies, by volume, have no flat face that is square to an axis."""
-    upright_mm3 = 0.0
-    for body in (bodies := source.root.bodies()):
-        if np.abs(slant.upright(source.mesh(body))).max() > 1 - 1e-6:
-            upright_mm3 += source.volume_mm3([body])
-    return upright_mm3 < source.volume_mm3(bodies) / 2
+    """Whether most of its largest bodies are not square to the axes."""
+    bodies = sorted(source.root.bodies(), key=lambda body: -source.volume_mm3([body]))[:20]
+    turns = [slant.upright(source.mesh(body)) for body in bodies]
+    return bool(np.median([np.trace(turn) for turn in turns]) < 3 - 1e-4)
 
 
 class _Finder:
