@@ -29,7 +29,7 @@ from cadsat.model.space import (
 
 Points = tuple[tuple[float, float], ...]
 
-# From the board's centre, seen from the top, with the connector at -x.
+# Offsets from the middle of the board, whose connector edge is -x and whose parts face +z.
 PC104_MM: Points = ((-42.865, 40.005), (-42.865, -40.005), (42.86, -37.465), (42.86, 36.195))
 
 # Wide enough for a vendor's rounded drawing, and too narrow to pass a flipped PC/104 board (0.4).

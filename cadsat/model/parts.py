@@ -114,7 +114,7 @@ class Module:
     may_overlap: bool = False  # other modules, as a bay that spans an imported assembly does
     # Boards only.
     holes: Literal["pc104"] | None = None
-    holes_mm: tuple[tuple[float, float], ...] = ()  # the boards' own x and y, from the axis
+    holes_mm: tuple[tuple[float, float], ...] = ()  # (x, y) off the axis, in a board's own axes
     rod_diameter_mm: float | None = None
     spacer_diameter_mm: float | None = None
     spacers_mm: tuple[float, ...] = ()

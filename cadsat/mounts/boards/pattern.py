@@ -24,7 +24,7 @@ _M3_SPACER_MM = 5.0
 
 
 def pattern_mm(module: Module) -> Points:
-    """In the boards' own x and y, from the module's axis."""
+    """As offsets from the stack's axis, in a board's own axes."""
     return PC104_MM if module.holes == "pc104" else module.holes_mm
 
 
