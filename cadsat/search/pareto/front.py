@@ -1,4 +1,4 @@
-"""From thousands of layouts to a front of about a hundred, and from the front to one."""
+"""From thousands of layouts to a front of one or two hundred, and from the front to one."""
 
 from __future__ import annotations
 
@@ -15,6 +15,7 @@ from cadsat.search.kernel.state import Solution
 from cadsat.search.pareto.space import Space
 
 FRONT_SIZE = 100
+CURVE_SIZE = 200  # of two objectives, whose front people read as a curve: its steps should not show
 SPREAD_SIZE = 8  # places kept for filling the widest gaps
 MOST_REGRET = 0.05  # a larger loss counts as this, so that one hopeless query decides nothing
 FINE_LIMITS = 90  # on one objective that is limited finely; several share about four times that
@@ -72,13 +73,14 @@ def front_with(space: Space, chosen: Solution, front: Sequence[Solution]) -> lis
 
 
 def thinned(space: Space, front: Sequence[Solution]) -> list[Solution]:
-    """Fewer than `FRONT_SIZE` of a front: the best in each objective, and a good spread."""
+    """The best in each objective and a good spread, with one place left for the compromise."""
+    values = space.values(front)
+    if len(space.objectives) == 2:
+        return [front[index] for index in _thinned_curve(values, CURVE_SIZE - 1)]
     if len(front) < FRONT_SIZE:
         return list(front)
-    values = space.values(front)
     chosen = {*values.argmin(axis=0).tolist(), int(distances_from_ideal(space, values).argmin())}
-    if len(space.objectives) > 2:
-        _add_best_answers(space, values, chosen, FRONT_SIZE - SPREAD_SIZE)
+    _add_best_answers(space, values, chosen, FRONT_SIZE - SPREAD_SIZE)
     # The offset is spread over last: the others are the trade that people look at.
     seen = [column for column, k in enumerate(space.objectives) if k != COM_OFFSET]
     for columns in (seen, [*range(values.shape[1])]):
@@ -86,6 +88,15 @@ def thinned(space: Space, front: Sequence[Solution]) -> list[Solution]:
         rows = view.undominated_rows(np.array([each.measures for each in front]))
         _fill_gaps(values[:, columns], rows, chosen, FRONT_SIZE - 1)
     return [front[index] for index in sorted(chosen)]
+
+
+def _thinned_curve(values: Array, size: int) -> Indices:
+    """Drop, one by one, the row that alone dominates the least area. The two ends stay."""
+    rows = np.arange(len(values))
+    while len(rows) > size:
+        steps = np.abs(np.diff(values[rows], axis=0))
+        rows = np.delete(rows, 1 + (steps[1:, 0] * steps[:-1, 1]).argmin())
+    return rows
 
 
 def _add_best_answers(space: Space, values: Array, chosen: set[int], size: int) -> None:
