@@ -1,4 +1,4 @@
-"""Runs the benchmarks, and prints the tables of docs/benchmarks.md."""
+"""Runs the benchmarks, and prints the manual's tables."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ import click
 
 from benchmarks.common import ROOT, Options
 
-BENCHMARKS = ("birds", "packings", "commands", "assembly", "front", "best-known", "paper")
+BENCHMARKS = ("birds", "packings", "commands", "assembly", "front", "best-known", "paper", "imager")
 
 
 def _machine() -> str:
@@ -25,6 +25,10 @@ def _machine() -> str:
         f"{platform.system()}, Python {platform.python_version()}, "
         + ", ".join(f"{package} {version(package)}" for package in ("numba", "numpy", "pymoo"))
     )
+
+
+def page_of(name: str) -> Path:
+    return ROOT / "docs" / ("imager.md" if name == "imager" else "benchmarks.md")
 
 
 def with_tables(page: str, name: str, lines: list[str]) -> str:
@@ -39,7 +43,7 @@ def with_tables(page: str, name: str, lines: list[str]) -> str:
 @click.option("--seeds", type=click.IntRange(1), help="In place of each benchmark's own number.")
 @click.option("--only", default="", help="Only the cases or commands with this in their name.")
 @click.option("--quick", is_flag=True, help="Tiny budgets, to try it out. Leaves assets/ alone.")
-@click.option("--write", is_flag=True, help="Also put the tables into docs/benchmarks.md.")
+@click.option("--write", is_flag=True, help="Also put the tables into the manual.")
 def main(names: tuple[str, ...], seeds: int | None, only: str, quick: bool, write: bool) -> None:
     """Run the named benchmarks, or all of them, and print their tables as Markdown."""
     if write and (quick or only):
@@ -48,7 +52,6 @@ def main(names: tuple[str, ...], seeds: int | None, only: str, quick: bool, writ
     os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
     click.echo(_machine())
-    page = ROOT / "docs" / "benchmarks.md"
     for name in names or BENCHMARKS:
         began = time.perf_counter()
         click.echo(f"\n## {name}\n")
@@ -58,6 +61,7 @@ def main(names: tuple[str, ...], seeds: int | None, only: str, quick: bool, writ
             click.echo(line)
             lines.append(line)
         if write:
+            page = page_of(name)
             page.write_text(with_tables(page.read_text("utf-8"), name, lines), "utf-8")
         click.echo(f"{name} took {time.perf_counter() - began:.0f} s", err=True)
 

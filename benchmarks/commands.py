@@ -16,8 +16,9 @@ from typing import NamedTuple
 import click
 
 import cadsat
+from benchmarks import imager
 from benchmarks.best_known import PAPER_CASES
-from benchmarks.common import GEOMETRY, Options, birds_4, header, row
+from benchmarks.common import GEOMETRY, Options, birds_4, header, row, spread
 
 
 class Command(NamedTuple):
@@ -33,7 +34,7 @@ class Cost(NamedTuple):
     gigabytes: float  # the peak of the largest process, on Linux
 
 
-def _commands(quick: bool) -> Iterator[Command]:
+def _commands(quick: bool, scratch: Path) -> Iterator[Command]:
     brief = ("--time-limit", "1") * quick
     paper = "run", str(GEOMETRY / "paper-12u"), *brief
     if not quick:
@@ -42,21 +43,23 @@ def _commands(quick: bool) -> Iterator[Command]:
     if birds := birds_4():
         as_built = "verify", birds / "with-frame.toml", birds / "as-built.json"
         yield Command("`verify` of BIRDS-4 as built, with its frame", as_built, writes=False)
-        yield Command("`run` of BIRDS-4", ("run", birds, *brief))
-    for starter in () if quick else ("bus-3u", "bus-6u", "bus-16u", "imager-6u"):
-        yield Command(f"`run` of {starter}", ("run", GEOMETRY / starter))
+        yield Command("`run` of BIRDS-4", ("run", birds, "--minimize", "moi", *brief))
+    if not quick:
+        for starter in ("bus-3u", "bus-6u", "bus-16u"):
+            yield Command(f"`run` of {starter}", ("run", GEOMETRY / starter))
+        yield Command("`run` of imager-6u", ("run", imager.write(scratch / "imager")))
+        bare = imager.write(scratch / "bare", limits=())
+        yield Command("`run` of imager-6u without [its limits](imager.md)", ("run", bare))
 
 
 def run(options: Options) -> Iterator[str]:
     yield header("Command", "Wall time", "Times the import", "Processor time", "Memory", "Result")
-    seeds, importing = options.seeds(3), ["-c", "import cadquery"]
-    base = _median([cost_of(importing, {}) for _ in range(len(seeds) + 1)][1:])
-    yield _row("`import cadquery`", base, base, "")
+    seeds, imports = options.seeds(3), []
     with tempfile.TemporaryDirectory() as scratch:
         # The first run fills this cache for the rest.
         environment = {} if options.quick else {"CADSAT_CACHE": str(Path(scratch, "cache"))}
         cached: set[tuple[str | Path, ...]] = set()
-        for number, command in enumerate(_commands(options.quick)):
+        for number, command in enumerate(_commands(options.quick, Path(scratch))):
             if options.only not in command.name:
                 continue
             if not (command.first or options.quick or command.arguments in cached):
@@ -64,8 +67,14 @@ def run(options: Options) -> Iterator[str]:
             cached.add(command.arguments)
             folders = [Path(scratch, f"{number}-{seed}") for seed in seeds]
             folders = folders[:1] if command.first else folders
-            costs = [_perform(command, *each, environment) for each in enumerate(folders)]
-            yield _row(command.name, _median(costs), base, _result(command, folders))
+            costs, ratios = [], []
+            for seed, folder in enumerate(folders):  # in turns, since a machine's pace drifts
+                imports.append(cost_of(["-c", "import cadquery"], {}))
+                costs.append(_perform(command, seed, folder, environment))
+                ratios.append(costs[-1].wall_s / imports[-1].wall_s)
+            yield _row(command.name, costs, ratios, _result(command, folders))
+    if imports:
+        yield _row("`import cadquery`", imports, [1], "")
 
 
 def _perform(command: Command, seed: int, folder: Path, environment: dict[str, str]) -> Cost:
@@ -87,13 +96,10 @@ def cost_of(arguments: list[str], environment: dict[str, str]) -> Cost:
     return Cost(wall_s, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e9)
 
 
-def _median(costs: list[Cost]) -> Cost:
-    return Cost(*map(statistics.median, zip(*costs, strict=True)))
-
-
-def _row(name: str, cost: Cost, base: Cost, result: str) -> str:
+def _row(name: str, costs: list[Cost], ratios: list[float], result: str) -> str:
+    cost = Cost(*map(statistics.median, zip(*costs, strict=True)))
     return row(
-        name, f"{cost.wall_s:.1f} s", f"{cost.wall_s / base.wall_s:.1f}",
+        name, f"{cost.wall_s:.1f} s", spread(ratios, ".1f"),
         f"{cost.processor_s:.1f} s", f"{cost.gigabytes:.1f} GB", result,
     )  # fmt: skip
 

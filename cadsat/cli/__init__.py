@@ -69,6 +69,8 @@ def main() -> None:
 def console() -> None:
     """The installed command: `main`, with less time spent on the garbage collector and on exit."""
     gc.set_threshold(GC_THRESHOLD)
+    # The matrices are small, and BLAS's idle threads would spin on the cores that the search needs.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         main()
     except SystemExit as ending:

@@ -6,8 +6,8 @@ import pytest
 
 import cadsat
 from benchmarks import best_known, commands, front, packings, paper, peers, problems
-from benchmarks.__main__ import BENCHMARKS, with_tables
-from benchmarks.common import ROOT, Options
+from benchmarks.__main__ import BENCHMARKS, page_of, with_tables
+from benchmarks.common import Options
 from cadsat.proofs.domains import Domains
 from cadsat.search.compile.build import build_problem
 from cadsat.search.paper import tabu
@@ -84,7 +84,7 @@ def test_the_hexagonal_packings_moi_is_the_verifiers(geometry):
 
 @pytest.mark.parametrize("name", BENCHMARKS)
 def test_new_tables_replace_the_old_ones_and_nothing_else(name):
-    page, mark = (ROOT / "docs" / "benchmarks.md").read_text("utf-8"), f"<!-- {name} -->"
+    page, mark = page_of(name).read_text("utf-8"), f"<!-- {name} -->"
     before, tables, after = with_tables(page, name, ["| new |"]).split(mark)
     assert tables.split() == ["|", "new", "|"]
     assert [before, after] == page.split(mark)[::2]
