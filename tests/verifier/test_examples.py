@@ -21,8 +21,10 @@ def verified(geometry, case, name):
         ("paper-12u", "reference-balanced", 0.312220),
         ("stack-27u", "reference-layout", 1.045939),
         ("stack-180", "reference-layout", 14.206035),
+        ("stack-180", "best-layout", 14.196395),
         ("discs-7", "reference-layout", 0.000341634),
         ("dense-6u", "reference-layout", 0.188572),
+        ("dense-6u", "best-layout", 0.135271),
     ],
 )
 def test_reference_layouts_pass(geometry, case, name, moi_kg_m2):
