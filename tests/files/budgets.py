@@ -28,6 +28,8 @@ BUDGETS = {
     "a round parent below": (PLAIN + "OBC,70\nBattery,250\nRegulator,100\nPower,350\nRadio,90", None),
     "a stale parent": (PLAIN + "Structure,300\nADCS,420\nWheel X,130\nWheel Y,130\nWheel Z,130\nOBC,70", None),
     "sections of one row": (PLAIN + "Structure,300\n3U frame,300\nPayload,385\nCamera,385", 685),
+    "a round whole": (PLAIN + "SolarSat,800\nOBC,90\nRadio,130\nImager,580", None),
+    "a whole that the total counts too": (PLAIN + "Heron,812\n" + FOUR + "Total,1624", None),
     "a whole under another name": (PLAIN + FOUR + "Flight estimate,893.2", None),
     "dashes for indents": (PLAIN + "Imager,400\n-Lens,250\n-Sensor,150\nOBC,70", 470),
     "chance among sizes": (SIZED + "Structure,300,\nOBC,100,90x96x12\nRadio,80,90x96x15\nWheel,120,40x40x20\nHarness,50,", 650),

@@ -60,9 +60,17 @@ def test_budgets_that_once_misled(tmp_path, case):
     assert len(table.components) == expected["components"] * (case.name != "no-sizes-in-budget")
 
 
+@pytest.mark.parametrize("name", ["SolarSat", "Radio Sat", "Power demo", "3U bus"])
+@pytest.mark.parametrize("table", ["{},812\n" + FOUR, FOUR + "{},812"])
+def test_the_sum_of_all_rows_is_no_part_whatever_its_name_suggests(start, name, table):
+    assert start(PLAIN + table.format(name)).mass_kg == pytest.approx(0.812)
+
+
 @pytest.mark.parametrize(
     ("name", "answers_g"),
     [
+        ("a round whole", [1600, 800]),
+        ("a whole that the total counts too", [1624, 812]),
         ("one parent that may be chance", [960, 560]),
         ("a round parent", [960, 560]),
         ("a round parent below", [860, 510]),

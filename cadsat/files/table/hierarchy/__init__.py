@@ -15,6 +15,7 @@ from cadsat.files.table.hierarchy.arithmetic import (
     by_block,
     by_label,
     by_title,
+    by_whole,
 )
 from cadsat.files.table.hierarchy.ledger import Ledger
 from cadsat.files.table.hierarchy.outline import by_look, by_outline, by_owner
@@ -36,6 +37,7 @@ def settle_hierarchy(reading: Reading, lines: Sequence[Line]) -> None:
         by_block(ledger)
         by_arithmetic(ledger, 1)
         by_arithmetic(ledger, -1)
+        by_whole(ledger)
         if not (ledger.has_subtotals or ledger.is_confirmed()):
             ask_about_sums(ledger)
             if reading.options.allow_gaps and not reading.doubts:

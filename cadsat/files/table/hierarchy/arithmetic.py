@@ -121,6 +121,24 @@ def by_arithmetic(ledger: Ledger, direction: int) -> None:
         ledger.take(group)
 
 
+def by_whole(ledger: Ledger) -> None:
+    """A first or last row that equals all the others is the satellite, even if named like a part.
+
+    A round figure, or a total that counts the row, leaves a doubt. Among subsystems alone it is
+    an allocation, such as half for the payload.
+    """
+    parts = ledger.parts(ledger.lines)
+    for head, *rest in (parts, parts[::-1]) if len(parts) > 3 else ():
+        name, whole = ledger.name(head), Group(head, rest)
+        claimed = name in ledger.reading.options.spread
+        if ledger.may_be_sum(head) and not claimed and ledger.fits(whole, is_same):
+            if _digits(head) > 2 and not ledger.is_confirmed():
+                ledger.take(whole)
+            elif not all(is_subsystem(ledger.name(line)) for line in parts):
+                ledger.reading.doubt([name], "weighs as much as all the other rows")
+            return
+
+
 def ask_about_sums(ledger: Ledger) -> None:
     """Round figures of unrelated rows add up by chance. Any others are asked about."""
     parts, spread = ledger.parts(ledger.lines), ledger.reading.options.spread
