@@ -66,6 +66,11 @@ def test_the_sum_of_all_rows_is_no_part_whatever_its_name_suggests(start, name, 
     assert start(PLAIN + table.format(name)).mass_kg == pytest.approx(0.812)
 
 
+def test_a_row_that_is_doubtful_in_two_ways_is_asked_about_once(start):
+    (question,) = start(PLAIN + "Camera,800\nLens,90\nSensor,130\nBaffle,580").questions
+    assert '"Camera" weighs as much as all the other rows' in question
+
+
 @pytest.mark.parametrize(
     ("name", "answers_g"),
     [

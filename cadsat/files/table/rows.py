@@ -67,6 +67,7 @@ class Reading:
     has_rods: bool = False  # whether the project has a stack of boards
     unread: dict[str, list[Row]] = field(default_factory=dict)  # cells passed over, by field
     _asked: set[str] = field(default_factory=set)
+    _doubted: set[str] = field(default_factory=set)  # names of rows
 
     def anew(self, numbers: Numbers | None = None, options: TableOptions | None = None) -> Reading:
         """One that has noted nothing yet, for trying something out."""
@@ -98,8 +99,10 @@ class Reading:
         return add(key, listed).replace("add", "set", len(listed) > len(names))
 
     def doubt(self, names: Sequence[str], why: str) -> None:
-        """Ask whether these rows are parts, unless the user has said so."""
+        """Ask whether these rows are parts, once each, unless the user has said so."""
+        names = [name for name in names if name not in self._doubted]
         if names := [name for name in names if not matches(name, self.options.parts)]:
+            self._doubted.update(names)
             self.doubts.append(
                 f"{', '.join(map(quoted, names))} {why}, and counts. If it is a part by itself, "
                 f"{self.add_to('parts', *names)} If not, {self.add_to('skip', *names)}"
